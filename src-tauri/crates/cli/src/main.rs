@@ -1,0 +1,3 @@
+//! The Tegel command line.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Tile contents and their codecs.

@@ -1,0 +1,1 @@
+//! The tile engine: selection, planning and scheduling.

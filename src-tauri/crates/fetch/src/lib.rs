@@ -1,0 +1,1 @@
+//! Files, packages, HTTP and the cache.

@@ -1,0 +1,1 @@
+//! The ellipsoid, coordinate systems, bounding volumes and views.

@@ -1,0 +1,1 @@
+//! Every format and service as a tileset.

@@ -1,0 +1,1 @@
+//! Style expressions, filters and the middleware chain.

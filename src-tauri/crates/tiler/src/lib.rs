@@ -1,0 +1,1 @@
+//! Import, plan and cook: from features to tiles.

@@ -1,0 +1,1 @@
+//! The 3D Tiles tile model, implicit tiling and metadata.

@@ -1,0 +1,1 @@
+//! Validation, repair and comparison of tilesets.

@@ -1,0 +1,3 @@
+//! The Tegel desktop window.
+
+fn main() {}
