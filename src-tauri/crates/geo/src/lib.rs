@@ -1,1 +1,25 @@
 //! The ellipsoid, coordinate systems, bounding volumes and views.
+//!
+//! Everything is `f64`. Angles are radians unless a name says degrees. Trigonometry goes through
+//! `libm`, so that results, and the tiles made from them, are the same on every platform.
+
+pub mod ellipsoid;
+
+mod oriented_box;
+mod projector;
+mod region;
+mod s2;
+mod units;
+mod view;
+mod volume;
+mod world_volume;
+
+pub use ellipsoid::Geodetic;
+pub use oriented_box::OrientedBox;
+pub use projector::{FloatingOrigin, Projector};
+pub use region::Region;
+pub use s2::S2Cell;
+pub use units::{Metres, Pixels};
+pub use view::{PlaneMask, Ray, View, Viewpoint};
+pub use volume::{BoundingVolume, Sphere, max_scale};
+pub use world_volume::WorldVolume;
