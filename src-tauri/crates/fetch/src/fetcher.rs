@@ -1,0 +1,145 @@
+//! What all inputs share: connections, limits, the cache and the request log.
+
+use std::{
+    fmt::Display,
+    path::{Path, PathBuf},
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
+
+use url::Url;
+
+use crate::{
+    Access, Cache, Conditions, Counters, Error, RequestRecord, Result, Scope, cache_dir,
+    conditions::Link, http::Connections, log::Log, uri::is_http,
+};
+
+/// Limits of a [`Fetcher`].
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The cache's folder; without one, nothing is cached.
+    pub cache_dir: Option<PathBuf>,
+    /// The cache's size cap.
+    pub cache_bytes: u64,
+    /// Requests under way to one host at a time.
+    pub requests_per_host: usize,
+    /// How long a server may stay silent.
+    pub timeout: Duration,
+    /// How long one attempt may take in all.
+    pub deadline: Duration,
+    /// How often a passing failure is tried again.
+    pub retries: u32,
+    /// The wait before the first retry; it doubles each time.
+    pub backoff: Duration,
+    /// A `Retry-After` longer than this fails the request instead.
+    pub longest_wait: Duration,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            cache_dir: Some(cache_dir()),
+            cache_bytes: 2 << 30,
+            requests_per_host: 8,
+            timeout: Duration::from_secs(20),
+            deadline: Duration::from_secs(900),
+            retries: 3,
+            backoff: Duration::from_millis(250),
+            longest_wait: Duration::from_secs(60),
+        }
+    }
+}
+
+pub(crate) struct Shared {
+    pub(crate) settings: Settings,
+    pub(crate) cache: Cache,
+    pub(crate) connections: Connections,
+    pub(crate) link: Link,
+    pub(crate) log: Log,
+}
+
+/// The way to all files and servers. Clones share everything, and nothing is opened until needed.
+#[derive(Clone)]
+pub struct Fetcher(pub(crate) Arc<Shared>);
+
+impl Fetcher {
+    /// A fetcher with its own limits, conditions and log.
+    pub fn new(settings: Settings) -> Self {
+        Self(Arc::new(Shared {
+            cache: Cache::new(settings.cache_dir.as_deref(), settings.cache_bytes),
+            connections: Connections::default(),
+            link: Link::default(),
+            log: Log::new(),
+            settings,
+        }))
+    }
+
+    /// The process's fetcher with default settings.
+    pub fn shared() -> Self {
+        static SHARED: LazyLock<Fetcher> = LazyLock::new(|| Fetcher::new(Settings::default()));
+        SHARED.clone()
+    }
+
+    /// Opens what a user typed: a file, a tileset's folder, a package or a URL. Sends no request.
+    pub fn open(&self, input: &str, access: Access) -> Result<Scope> {
+        Scope::open(self.clone(), input, access)
+    }
+
+    /// Opens a file, a tileset's folder or a package.
+    pub fn open_path(&self, path: &Path) -> Result<Scope> {
+        Scope::open_path(self.clone(), path)
+    }
+
+    /// The cache.
+    pub fn cache(&self) -> &Cache {
+        &self.0.cache
+    }
+
+    /// The simulated conditions.
+    pub fn conditions(&self) -> Conditions {
+        self.0.link.conditions()
+    }
+
+    /// Changes the simulated conditions, also for requests under way.
+    pub fn set_conditions(&self, conditions: Conditions) {
+        self.0.link.set(conditions);
+    }
+
+    /// The recent requests that ended after the one numbered `after`, oldest first.
+    pub fn requests(&self, after: u64) -> Vec<RequestRecord> {
+        self.0.log.after(after)
+    }
+
+    /// The running totals.
+    pub fn counters(&self) -> Counters {
+        self.0.log.counters()
+    }
+
+    /// Logs a `read` that does not use HTTP, and puts it under the simulated conditions.
+    /// HTTP has both already, so its reads pass straight through.
+    pub async fn simulate<T: AsRef<[u8]>, E: From<Error> + Display>(
+        &self,
+        url: &Url,
+        read: impl Future<Output = Result<T, E>>,
+    ) -> Result<T, E> {
+        if is_http(url) {
+            return read.await;
+        }
+        let entry = self.0.log.begin(url);
+        let result: Result<T, E> = async {
+            self.0.link.connect(url).await?;
+            let reply = read.await?;
+            let size = reply.as_ref().len();
+            self.0.link.carry(size).await?;
+            Ok(reply)
+        }
+        .await;
+        entry.end(
+            result
+                .as_ref()
+                .map(|reply| reply.as_ref().len())
+                .map_err(E::to_string),
+        );
+        result
+    }
+}

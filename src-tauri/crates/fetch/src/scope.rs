@@ -1,0 +1,329 @@
+//! One input: its root document, what may be read from there, and the credentials for it.
+
+use std::{
+    fmt,
+    ops::Range,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use bytes::Bytes;
+use tokio::sync::OnceCell;
+use url::Url;
+
+use crate::{
+    Access, Error, ErrorKind, Fetcher, FileEntry, Reply, Result,
+    http::{Credentials, Request},
+    inflate::gunzip_if_packed,
+    local::{self, Disk},
+    package::Package,
+    redact, runtime,
+    uri::{self, is_http},
+};
+
+const ROOT_NAME: &str = "tileset.json";
+
+struct Origin {
+    root: Url,
+    credentials: Arc<Credentials>,
+    disk: Disk,
+    /// Where the input is a package on a server: its URL, and the package once downloaded.
+    download: Option<(Url, OnceCell<Arc<Package>>)>,
+}
+
+/// Reads the resources of one input. Clones are cheap.
+#[derive(Clone)]
+pub struct Scope {
+    fetcher: Fetcher,
+    origin: Arc<Origin>,
+    revalidate: bool,
+}
+
+impl Scope {
+    pub(crate) fn open(fetcher: Fetcher, input: &str, access: Access) -> Result<Self> {
+        let scheme = input
+            .split_once(':')
+            .map(|(scheme, _)| scheme.to_ascii_lowercase());
+        if !matches!(scheme.as_deref(), Some("http" | "https" | "file" | "data")) {
+            return Self::open_path(fetcher, Path::new(input));
+        }
+        let url = Url::parse(input).map_err(|error| {
+            Error::at(
+                ErrorKind::Malformed,
+                "the input",
+                format!("it is not a valid URL: {error}"),
+            )
+        })?;
+        if url.scheme() == "file" {
+            return Self::open_path(fetcher, &local::path_of(&url)?);
+        }
+        let credentials = Credentials::new(&url, access)?;
+        let mut root = uri::without_user(&url);
+        let download = uri::names_package(&root).then(|| (root.clone(), OnceCell::new()));
+        if download.is_some() {
+            root.set_path(&format!("{}/{ROOT_NAME}", root.path()));
+        }
+        Ok(Self::new(fetcher, root, credentials, download))
+    }
+
+    pub(crate) fn open_path(fetcher: Fetcher, given: &Path) -> Result<Self> {
+        let failed = |error| Error::io(given, &error);
+        let mut path = std::path::absolute(given).map_err(failed)?;
+        // URLs drop `..` by its spelling, which is wrong after a link.
+        if path.iter().any(|name| name == "..") {
+            path = path.canonicalize().map_err(failed)?;
+        }
+        if path.is_dir() {
+            path.push(ROOT_NAME);
+            if !path.exists() {
+                let message = format!("this folder has no {ROOT_NAME}; name the file to open");
+                return Err(Error::at(ErrorKind::NotFound, given.display(), message));
+            }
+        } else if Package::is_one(&path) {
+            path.push(ROOT_NAME);
+        } else if !path.ancestors().any(Path::is_file) {
+            path.metadata().map_err(failed)?;
+        }
+        let root = Url::from_file_path(&path).map_err(|()| {
+            Error::at(
+                ErrorKind::Malformed,
+                given.display(),
+                "this path cannot be made a URL",
+            )
+        })?;
+        let credentials = Credentials::new(&root, Access::default())?;
+        Ok(Self::new(fetcher, root, credentials, None))
+    }
+
+    fn new(
+        fetcher: Fetcher,
+        root: Url,
+        credentials: Credentials,
+        download: Option<(Url, OnceCell<Arc<Package>>)>,
+    ) -> Self {
+        let origin = Origin {
+            root,
+            credentials: Arc::new(credentials),
+            disk: Disk::default(),
+            download,
+        };
+        Self {
+            fetcher,
+            origin: Arc::new(origin),
+            revalidate: false,
+        }
+    }
+
+    /// The same input, but a cached copy answers only once the server has confirmed it.
+    pub fn revalidating(&self) -> Self {
+        Self {
+            revalidate: true,
+            ..self.clone()
+        }
+    }
+
+    /// The root document. In a package it is `…/name.3tz/tileset.json`.
+    pub fn root(&self) -> &Url {
+        &self.origin.root
+    }
+
+    /// The root's path, if it is a plain file.
+    pub fn path(&self) -> Option<PathBuf> {
+        (self.root().scheme() == "file")
+            .then(|| self.root().to_file_path().ok())?
+            .filter(|path| path.is_file())
+    }
+
+    /// The fetcher that opened it.
+    pub fn fetcher(&self) -> &Fetcher {
+        &self.fetcher
+    }
+
+    /// Resolves a URI found in the root document. For other documents, see [`crate::resolve`].
+    pub fn resolve(&self, uri: &str) -> Result<Url> {
+        uri::resolve(self.root(), uri)
+    }
+
+    /// The decoded path from the root's folder to `url`, or the redacted URL if it lies elsewhere.
+    pub fn relative(&self, url: &Url) -> String {
+        uri::relative(self.root(), url)
+    }
+
+    /// Reads a resource. Dropping the future cancels the request.
+    pub async fn fetch(&self, url: &Url) -> Result<Reply> {
+        self.read(url, None).await
+    }
+
+    /// Reads as much of `range` as the resource has, exactly as stored.
+    pub async fn fetch_range(&self, url: &Url, range: Range<u64>) -> Result<Reply> {
+        if range.is_empty() {
+            return Ok(Bytes::new().into());
+        }
+        self.read(url, Some(range)).await
+    }
+
+    /// [`Self::fetch`] for worker threads.
+    pub fn fetch_blocking(&self, url: &Url) -> Result<Reply> {
+        if is_http(url) {
+            pollster::block_on(self.fetch(url))
+        } else {
+            self.read_here(url, None)
+        }
+    }
+
+    /// [`Self::fetch_range`] for worker threads.
+    pub fn fetch_range_blocking(&self, url: &Url, range: Range<u64>) -> Result<Reply> {
+        if is_http(url) {
+            pollster::block_on(self.fetch_range(url, range))
+        } else {
+            self.read_here(url, Some(range))
+        }
+    }
+
+    /// Drops the cached copy, as when a reply with status 200 turns out to be an error report.
+    pub fn forget(&self, url: &Url) {
+        self.fetcher.cache().remove(&self.request(url, None).key());
+    }
+
+    /// Every file in and under the root's folder, sorted; `None` on a server. Blocks.
+    pub fn files(&self) -> Result<Option<Vec<FileEntry>>> {
+        if let Some((package, name)) = self.package()? {
+            let folder = &name[..name.rfind('/').map_or(0, |slash| slash + 1)];
+            let within = |file: FileEntry| {
+                Some(FileEntry {
+                    path: file.path.strip_prefix(folder)?.to_owned(),
+                    ..file
+                })
+            };
+            return Ok(Some(
+                package.files()?.into_iter().filter_map(within).collect(),
+            ));
+        }
+        self.path()
+            .as_deref()
+            .and_then(Path::parent)
+            .map(local::list)
+            .transpose()
+    }
+
+    /// How the package that holds `url` breaks its format's rules; empty if none does. Blocks.
+    pub fn package_faults(&self, url: &Url) -> Result<Vec<String>> {
+        let package = match url.scheme() {
+            "file" => self.origin.disk.package_holding(&local::path_of(url)?)?,
+            _ if url == self.root() => self.package()?,
+            _ => None,
+        };
+        Ok(package
+            .map(|(package, _)| package.faults())
+            .unwrap_or_default())
+    }
+
+    fn package(&self) -> Result<Option<(Arc<Package>, String)>> {
+        match self.root().scheme() {
+            "file" => self
+                .origin
+                .disk
+                .package_holding(&local::path_of(self.root())?),
+            _ => pollster::block_on(self.downloaded_package_holding(self.root())),
+        }
+    }
+
+    fn request(&self, url: &Url, range: Option<Range<u64>>) -> Request {
+        Request::new(
+            self.fetcher.0.clone(),
+            self.origin.credentials.clone(),
+            url,
+            range,
+            self.revalidate,
+        )
+    }
+
+    async fn read(&self, url: &Url, range: Option<Range<u64>>) -> Result<Reply> {
+        let (scope, url) = (self.clone(), url.clone());
+        if !is_http(&url) {
+            return runtime::run_blocking(move || scope.read_here(&url, range)).await;
+        }
+        match self.downloaded_package_holding(&url).await? {
+            Some((package, name)) => {
+                runtime::run_blocking(move || {
+                    finish(
+                        local::slice(package.read(&name)?, range.clone()),
+                        &url,
+                        range.is_some(),
+                    )
+                })
+                .await
+            }
+            None => runtime::run(self.request(&url, range).send()).await,
+        }
+    }
+
+    async fn downloaded_package_holding(
+        &self,
+        url: &Url,
+    ) -> Result<Option<(Arc<Package>, String)>> {
+        let Some((source, cell)) = &self.origin.download else {
+            return Ok(None);
+        };
+        let within = url
+            .path()
+            .strip_prefix(source.path())
+            .and_then(|rest| rest.strip_prefix('/'));
+        let Some(name) = within.filter(|_| url.origin() == source.origin()) else {
+            return Ok(None);
+        };
+        let download = || async {
+            let (reply, place) = (
+                runtime::run(self.request(source, None).send()).await?,
+                redact(source),
+            );
+            runtime::run_blocking(move || Package::from_bytes(&reply.bytes, place).map(Arc::new))
+                .await
+        };
+        Ok(Some((
+            cell.get_or_try_init(download).await?.clone(),
+            uri::decode(name),
+        )))
+    }
+
+    fn read_here(&self, url: &Url, range: Option<Range<u64>>) -> Result<Reply> {
+        let partial = range.is_some();
+        match url.scheme() {
+            "file" if self.root().scheme() != "file" || self.root().host() != url.host() => {
+                Err(uri::local_file_refused(url))
+            }
+            "file" => finish(self.origin.disk.read(url, range)?, url, partial),
+            "data" => {
+                let (content_type, bytes) = uri::read_data(url)?;
+                let reply = finish(local::slice(bytes.into(), range), url, partial)?;
+                Ok(Reply {
+                    content_type: Some(content_type),
+                    ..reply
+                })
+            }
+            other => Err(Error::new(
+                ErrorKind::Refused,
+                url,
+                format!("{other}: URLs cannot be read; use a path, or an http, https or data URL"),
+            )),
+        }
+    }
+}
+
+fn finish(bytes: Bytes, url: &Url, partial: bool) -> Result<Reply> {
+    Ok(if partial {
+        bytes
+    } else {
+        gunzip_if_packed(bytes, || redact(url))?
+    }
+    .into())
+}
+
+impl fmt::Debug for Scope {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_tuple("Scope")
+            .field(&redact(self.root()))
+            .finish()
+    }
+}
