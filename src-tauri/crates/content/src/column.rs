@@ -7,6 +7,8 @@ use serde_json::Value;
 pub struct Column {
     /// The property's name, which need not be an identifier.
     pub name: String,
+    /// Another name that finds it: a metadata property has both an id and a name.
+    pub alias: Option<String>,
     /// Its metadata semantic, such as `ID` or `NAME`.
     pub semantic: Option<String>,
     /// Its values.
@@ -64,6 +66,7 @@ impl Column {
     pub fn new(name: impl Into<String>, values: Values) -> Self {
         Self {
             name: name.into(),
+            alias: None,
             semantic: None,
             values,
         }
@@ -110,7 +113,7 @@ impl Column {
 }
 
 impl Values {
-    fn compact(values: Vec<Value>) -> Self {
+    pub(crate) fn compact(values: Vec<Value>) -> Self {
         if let Some(integers) = values.iter().map(Value::as_i64).collect::<Option<Vec<_>>>() {
             let bytes = integers
                 .iter()
@@ -169,6 +172,16 @@ impl<'a> From<&'a Value> for Property<'a> {
 }
 
 impl Property<'_> {
+    /// The memory that it takes as JSON.
+    pub(crate) fn byte_size(self) -> usize {
+        match self {
+            Self::Nested(value) => json_size(value),
+            Self::Text(text) => size_of::<Value>() + text.len(),
+            Self::Vector(components) => size_of::<Value>() * (1 + components.len()),
+            _ => size_of::<Value>(),
+        }
+    }
+
     /// The value as JSON, with integers exact.
     pub fn to_json(self) -> Value {
         match self {

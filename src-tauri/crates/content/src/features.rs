@@ -22,6 +22,8 @@ pub struct FeatureTable {
     pub class: Option<String>,
     /// Their properties. A column that is too short reads as null past its end.
     pub columns: Vec<Column>,
+    /// Their ids in the source data, where those are kept apart from the properties.
+    pub ids: Option<Column>,
     /// From a batch table hierarchy: each feature's own class, then those of its ancestors.
     /// Empty without a hierarchy.
     pub lineages: Vec<std::sync::Arc<[String]>>,
@@ -37,17 +39,30 @@ impl FeatureTable {
         }
     }
 
-    /// The column with this name, or else this metadata semantic.
+    /// The column with this name, or else this alias or metadata semantic.
     pub fn column(&self, name: &str) -> Option<&Column> {
-        let by_semantic = || {
-            self.columns
+        let all = || self.columns.iter().chain(&self.ids);
+        let also = |column: &&Column| {
+            [&column.alias, &column.semantic]
                 .iter()
-                .find(|c| c.semantic.as_deref() == Some(name))
+                .any(|other| other.as_deref() == Some(name))
         };
-        self.columns
-            .iter()
+        all()
             .find(|column| column.name == name)
-            .or_else(by_semantic)
+            .or_else(|| all().find(also))
+    }
+
+    /// What identifies the feature in `row` beyond this content: its id, else a property named as one.
+    pub fn id(&self, row: usize) -> Property<'_> {
+        let named = || {
+            ["ID", "id", "gml_id", "gml:id", "identificatie"]
+                .into_iter()
+                .find_map(|name| self.column(name))
+        };
+        self.ids
+            .as_ref()
+            .or_else(named)
+            .map_or(Property::Null, |column| column.get(row))
     }
 
     /// The exact class of the feature in `row`, then the classes that it inherits from.
@@ -143,7 +158,12 @@ impl Features {
     pub fn byte_size(&self) -> usize {
         let table_size = |table: &FeatureTable| {
             size_of_val(&table.lineages[..])
-                + table.columns.iter().map(Column::byte_size).sum::<usize>()
+                + table
+                    .columns
+                    .iter()
+                    .chain(&table.ids)
+                    .map(Column::byte_size)
+                    .sum::<usize>()
         };
         self.tables.iter().map(table_size).sum()
     }

@@ -2,12 +2,36 @@
 //!
 //! This crate does no I/O. Whatever a content refers to comes through a callback.
 
+mod accessor;
+mod budget;
+mod bytes;
+mod cartesian;
+mod codec;
+mod color;
 mod column;
+mod decode;
+mod detect;
+mod error;
 mod features;
+pub mod gltf;
+pub mod legacy;
 mod material;
+mod mend;
 mod model;
+mod uri;
+mod warnings;
 
+pub use accessor::{Accessor, Component, Element};
+pub use cartesian::decode_cartesian;
 pub use column::{Column, Property, Values};
+pub use decode::{DecodeOptions, decode, to_z_up};
+pub use detect::{detect, external_uris};
+pub use error::DecodeError;
 pub use features::{FeatureTable, Features, NO_FEATURE};
 pub use material::{AlphaMode, Filter, Image, Material, Sampler, TextureRef, Wrap};
-pub use model::{Content, Counts, FeatureIds, Instance, Kind, Primitive, Topology};
+pub use model::{
+    Content, Counts, FeatureIds, Instance, Kind, Primitive, SurfaceProperty, SurfaceStorage,
+    Topology,
+};
+pub use tegel_tileset::UpAxis;
+pub use uri::{Resolver, no_resolver};

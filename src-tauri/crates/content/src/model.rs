@@ -18,12 +18,35 @@ pub struct Content {
     pub images: Vec<Image>,
     /// The one feature list that every feature id in this content indexes.
     pub features: Features,
+    /// Properties that vary over its surfaces instead of belonging to features.
+    pub surface_properties: Vec<SurfaceProperty>,
     /// Copyright statements to show with it.
     pub copyright: Vec<String>,
     /// The glTF and 3D Tiles extensions that it declares.
     pub extensions: Vec<String>,
     /// What was wrong or unsupported but did not stop decoding.
     pub warnings: Vec<String>,
+}
+
+/// A property of `EXT_structural_metadata` that is not in a property table.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct SurfaceProperty {
+    /// Its id in its class.
+    pub name: String,
+    /// Its class.
+    pub class: String,
+    /// Where its values are.
+    pub storage: SurfaceStorage,
+}
+
+/// Where a [`SurfaceProperty`] has its values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SurfaceStorage {
+    /// At each vertex. A primitive without feature ids then has a feature for each vertex, which holds them.
+    Attribute,
+    /// In a texture, which is not read.
+    Texture,
 }
 
 /// A content format.
