@@ -4,7 +4,9 @@
 //! `libm`, so that results, and the tiles made from them, are the same on every platform.
 
 pub mod ellipsoid;
+pub mod geoid;
 
+mod crs;
 mod oriented_box;
 mod projector;
 mod region;
@@ -14,6 +16,7 @@ mod view;
 mod volume;
 mod world_volume;
 
+pub use crs::{Crs, CrsEntry, CrsError, HeightRef, ShiftGrid, Transformation};
 pub use ellipsoid::Geodetic;
 pub use oriented_box::OrientedBox;
 pub use projector::{FloatingOrigin, Projector};
