@@ -1,0 +1,104 @@
+// What lies behind all content: a ray-traced ellipsoid or plane with a grid, under a sky.
+//
+// The ellipsoid's frame is ECEF turned about its axis until the eye's longitude is 0. Whatever
+// would cancel in f32 was subtracted in f64 beforehand, and the grid's coordinates are measured
+// from the eye's, so it holds still at street level.
+
+override PLANE: bool = false;
+
+struct Backdrop {
+    // Takes (x, y, 1) in clip space to a ray's direction.
+    ray_from_clip: mat3x3f,
+    // The eye divided by the radii, which makes the ellipsoid the unit ball.
+    eye: vec3f,
+    // |eye|² − 1 for the ellipsoid; the eye's height for the plane.
+    clearance: f32,
+    inverse_radii: vec3f,
+    // The depth of the sky's gradient above the horizon, in radians.
+    sky_depth: f32,
+    // Grid lines in a radian or a metre, for three grids from fine to coarse.
+    frequency: vec3f,
+    // The depth of the haze below the horizon, in radians.
+    haze_depth: f32,
+    // How far into a cell of each grid the eye is.
+    phase_x: vec3f,
+    pixel_ratio: f32,
+    phase_y: vec3f,
+    ground: vec3f,
+    line: vec3f,
+    horizon: vec3f,
+    zenith: vec3f,
+}
+
+@group(0) @binding(0) var<uniform> backdrop: Backdrop;
+
+struct Fragment {
+    @builtin(position) clip: vec4f,
+    @location(0) ray: vec3f,
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> Fragment {
+    let at = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
+    return Fragment(vec4f(at, 0.0, 1.0), backdrop.ray_from_clip * vec3f(at, 1.0));
+}
+
+struct Hit {
+    // Grid coordinates, less the eye's.
+    at: vec2f,
+    // About the angle above the horizon; negative on the ground.
+    elevation: f32,
+}
+
+fn hit_plane(ray: vec3f) -> Hit {
+    let down = -ray.z * sign(backdrop.clearance);
+    return Hit(ray.xy * abs(backdrop.clearance) / max(down, 1e-6), -down * inverseSqrt(dot(ray, ray)));
+}
+
+fn hit_ellipsoid(ray: vec3f) -> Hit {
+    let direction = normalize(ray * backdrop.inverse_radii);
+    let eye = backdrop.eye;
+    let c = backdrop.clearance;
+    let b = -dot(eye, direction);
+    // The nearer root of t² − 2bt + c, in the form that does not cancel.
+    let d = direction * (c / max(b + sqrt(max(b * b - c, 0.0)), 1e-9));
+
+    // The distance from the axis, and by how much it exceeds the eye's.
+    let axial = length(eye.xy + d.xy);
+    let gain = (2.0 * eye.x * d.x + dot(d.xy, d.xy)) / max(axial + eye.x, 1e-12);
+    // On the unit ball tan(latitude) = z / (k · axial) with k = b / a. The angle between two such
+    // directions comes from their cross and dot products.
+    let k = backdrop.inverse_radii.x / backdrop.inverse_radii.z;
+    let latitude = atan2(k * (eye.x * d.z - eye.z * gain), k * k * eye.x * axial + eye.z * (eye.z + d.z));
+    // A ray that grazes the ball has b = √c.
+    return Hit(vec2f(atan2(d.y, eye.x + d.x), latitude), sqrt(c) - b);
+}
+
+// How much of a pixel the lines across one coordinate cover. A grid fades as its cells shrink on
+// screen, so distance and zoom both hand over to the next coarser one without a step.
+fn lines(at: f32, phase: vec3f) -> f32 {
+    let pixel = max(length(vec2f(dpdx(at), dpdy(at))), 1e-18) * backdrop.pixel_ratio;
+    let cell_pixels = 1.0 / (backdrop.frequency * pixel);
+    let pixels_away = abs(fract(at * backdrop.frequency + phase + 0.5) - 0.5) * cell_pixels;
+    let room = max(cell_pixels - 12.0, vec3f(0.0));
+    let cover = saturate(1.0 - pixels_away) * room / (room + 110.0);
+    return max(cover.x, max(cover.y, cover.z));
+}
+
+@fragment
+fn fragment(in: Fragment) -> @location(0) vec4f {
+    var hit: Hit;
+    if PLANE {
+        hit = hit_plane(in.ray);
+    } else {
+        hit = hit_ellipsoid(in.ray);
+    }
+    let grid = max(lines(hit.at.x, backdrop.phase_x), lines(hit.at.y, backdrop.phase_y));
+    let ground = mix(backdrop.ground, backdrop.line, grid);
+
+    // Sky and ground both fade to the horizon's colour, which leaves no edge to alias.
+    let sky = hit.elevation > 0.0;
+    let depth = select(backdrop.haze_depth, backdrop.sky_depth, sky);
+    let haze = depth / (depth + abs(hit.elevation));
+    return to_target(mix(select(ground, backdrop.zenith, sky), backdrop.horizon, haze * haze), 1.0);
+}

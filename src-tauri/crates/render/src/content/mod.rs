@@ -1,0 +1,14 @@
+//! A content's way to the GPU: prepared on a worker, uploaded, then styled.
+
+mod geometry;
+mod material;
+mod prepare;
+mod style_table;
+mod texture;
+mod upload;
+
+pub(crate) use geometry::{Batch, InstanceRecord, Vertex, split};
+pub(crate) use material::Shading;
+pub use prepare::PreparedContent;
+pub use style_table::FeatureStyle;
+pub use upload::GpuContent;

@@ -1,0 +1,151 @@
+//! Copies a prepared content to the GPU.
+
+use glam::DVec3;
+use wgpu::{BindingResource, BufferUsages};
+
+use super::geometry::Batch;
+use super::prepare::{Binding, PreparedContent};
+use super::style_table::{FeatureStyle, StyleTable};
+use super::texture::{PreparedTexture, Role};
+use crate::bindings::part_of;
+use crate::gpu::flat_texture;
+use crate::{Gpu, RenderError};
+
+/// A content on the GPU. Dropping it frees that memory.
+pub struct GpuContent {
+    pub(crate) buffer: wgpu::Buffer,
+    /// The point of the tile's frame that its instances are relative to.
+    pub(crate) origin: DVec3,
+    pub(crate) batches: Vec<Batch>,
+    pub(crate) bindings: Vec<wgpu::BindGroup>,
+    pub(crate) styles: StyleTable,
+    bytes: u64,
+}
+
+impl GpuContent {
+    /// The GPU memory that it takes.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Styles its features, by their index in the content. Those beyond the list look as they are.
+    pub fn set_style(&self, features: &[FeatureStyle]) {
+        self.styles.write(features, FeatureStyle::default());
+    }
+
+    /// Like [`Self::set_style`], with `rest` for unlisted features and geometry without a feature.
+    pub fn set_style_with_rest(&self, features: &[FeatureStyle], rest: FeatureStyle) {
+        self.styles.write(features, rest);
+    }
+
+    /// Shows every feature as the content has it.
+    pub fn clear_style(&self) {
+        self.set_style(&[]);
+    }
+}
+
+impl std::fmt::Debug for GpuContent {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(f, "GpuContent({} bytes)", self.bytes)
+    }
+}
+
+impl Gpu {
+    /// Copies a content to the GPU. A texture too large for it is reduced until it fits.
+    pub fn upload(&self, content: &PreparedContent) -> Result<GpuContent, RenderError> {
+        let size = content.buffer.len() as u64;
+        let limit = self.device.limits().max_buffer_size;
+        RenderError::check_limit("the content's geometry in bytes", size, limit)?;
+        self.guarded(|| {
+            let styles = StyleTable::new(self, content.features)?;
+            let usage = BufferUsages::VERTEX
+                | BufferUsages::INDEX
+                | BufferUsages::UNIFORM
+                | BufferUsages::STORAGE;
+            let buffer = self.buffer(size, usage);
+            self.queue.write_buffer(&buffer, 0, &content.buffer);
+            let textures = (content.textures.iter())
+                .map(|texture| self.upload_texture(texture))
+                .collect::<Result<Vec<_>, _>>()?;
+            let bindings = (content.bindings.iter())
+                .map(|binding| self.bind_material(binding, &buffer, &textures))
+                .collect();
+            // Writes wait in staging memory until a submission, and a frame may never come.
+            self.queue.submit([]);
+            Ok(GpuContent {
+                buffer,
+                origin: content.origin,
+                batches: content.batches.clone(),
+                bindings,
+                styles,
+                bytes: content.bytes(),
+            })
+        })
+    }
+
+    fn upload_texture(&self, texture: &PreparedTexture) -> Result<wgpu::TextureView, RenderError> {
+        let limit = self.device.limits().max_texture_dimension_2d;
+        let side = |level: &tegel_content::Image| level.width.max(level.height);
+        let too_large = texture.levels.partition_point(|level| side(level) > limit);
+        let levels = &texture.levels[too_large..];
+        let Some(top) = levels.first() else {
+            return Err(RenderError::TooLarge {
+                what: "the feature id texture's longer side in texels",
+                size: texture.levels.first().map_or(0, side).into(),
+                limit: limit.into(),
+            });
+        };
+        let format = match texture.role {
+            Role::Color => wgpu::TextureFormat::Rgba8UnormSrgb,
+            Role::Data | Role::Ids => wgpu::TextureFormat::Rgba8Unorm,
+        };
+        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+        let uploaded = self.device.create_texture(&wgpu::TextureDescriptor {
+            mip_level_count: levels.len() as u32,
+            ..flat_texture([top.width, top.height], format, usage)
+        });
+        for (mip_level, level) in (0..).zip(levels) {
+            self.queue.write_texture(
+                wgpu::TexelCopyTextureInfo {
+                    mip_level,
+                    ..uploaded.as_image_copy()
+                },
+                &level.rgba,
+                wgpu::TexelCopyBufferLayout {
+                    bytes_per_row: Some(4 * level.width),
+                    ..Default::default()
+                },
+                uploaded
+                    .size()
+                    .mip_level_size(mip_level, uploaded.dimension()),
+            );
+        }
+        Ok(uploaded.create_view(&Default::default()))
+    }
+
+    fn bind_material(
+        &self,
+        binding: &Binding,
+        buffer: &wgpu::Buffer,
+        textures: &[wgpu::TextureView],
+    ) -> wgpu::BindGroup {
+        let part =
+            |range: &std::ops::Range<u64>| part_of(buffer, range.start, range.end - range.start);
+        if let Some(points) = &binding.points {
+            let resources = [part(&binding.material), part(points)];
+            return self.bind(&self.bindings.points, resources);
+        }
+        let slots = binding.textures.map(|slot| {
+            let view = slot.map_or(&self.bindings.white, |slot| &textures[slot.image]);
+            (view, self.sampler(slot.unwrap_or_default().sampler))
+        });
+        let slots = slots.iter().flat_map(|(view, sampler)| {
+            [
+                BindingResource::TextureView(view),
+                BindingResource::Sampler(sampler),
+            ]
+        });
+        let resources = std::iter::once(part(&binding.material)).chain(slots);
+        self.bind(&self.bindings.mesh, resources)
+    }
+}

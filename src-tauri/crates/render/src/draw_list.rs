@@ -1,0 +1,182 @@
+//! Turns a frame's items into culled, sorted draw calls, and records them.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DMat3, DVec3, Vec4};
+use tegel_content::Topology;
+use tegel_geo::{Viewpoint, max_scale};
+
+use crate::bindings::{BINDING_ALIGNMENT, FrameBuffer, part_of};
+use crate::camera::{CameraUniform, Window};
+use crate::color::{HIGHLIGHT, to_linear};
+use crate::content::{Batch, split};
+use crate::pipelines::{ContentPipelines, Stage, Target, Variant};
+use crate::{Frame, Gpu, GpuContent, Highlight, Item};
+
+/// How many pixels outside the picture a point's centre may be and still show in it.
+const POINT_MARGIN: f64 = 128.0;
+
+/// `Item` in `content.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct ItemUniform {
+    linear: [Vec4; 3],
+    eye_high: [f32; 3],
+    opacity: f32,
+    eye_low: [f32; 3],
+    number: u32,
+    offset: [f32; 3],
+    highlighted: u32,
+    tint: Vec4,
+}
+
+impl ItemUniform {
+    fn new(item: &Item, index: usize, eye: DVec3) -> Self {
+        let linear = DMat3::from_mat4(item.transform);
+        let origin_to_eye = eye - item.transform.transform_point3(item.content.origin);
+        let local_eye = Some(linear)
+            .filter(|linear| linear.determinant().abs() > 1e-30)
+            .map_or(DVec3::ZERO, |linear| linear.inverse() * origin_to_eye);
+        let (high, low) = split(local_eye);
+        let tint = match item.highlight {
+            Some(Highlight::Whole) => to_linear(HIGHLIGHT).with_w(0.6),
+            _ => to_linear(item.tint.unwrap_or_default()),
+        };
+        Self {
+            linear: [0, 1, 2].map(|i| linear.col(i).as_vec3().extend(0.0)),
+            eye_high: high.into(),
+            opacity: item.opacity.min(1.0),
+            eye_low: low.into(),
+            number: index as u32 + 1,
+            offset: (linear * local_eye - origin_to_eye).as_vec3().into(),
+            highlighted: match item.highlight {
+                Some(Highlight::Feature(feature)) => feature.wrapping_add(1),
+                _ => 0,
+            },
+            tint,
+        }
+    }
+}
+
+struct Draw<'a> {
+    content: &'a GpuContent,
+    batch: &'a Batch,
+    /// Where its item is among the frame's uniforms.
+    uniform: u32,
+    opacity: f32,
+    mirrored: bool,
+    distance: f64,
+}
+
+impl Draw<'_> {
+    fn is_in(&self, stage: Stage) -> bool {
+        let shading = self.batch.shading;
+        match stage {
+            Stage::Opaque => shading.solid && self.opacity >= 0.999,
+            Stage::Translucent => {
+                shading.blends || self.opacity < 1.0 || self.content.styles.is_translucent()
+            }
+            Stage::Wire => shading.topology == Topology::Triangles,
+            Stage::Pick => true,
+        }
+    }
+}
+
+/// The batches that a window may show, nearest first.
+pub(crate) struct DrawList<'a> {
+    draws: Vec<Draw<'a>>,
+    uniforms: wgpu::BindGroup,
+}
+
+impl<'a> DrawList<'a> {
+    /// Culls the frame's items, and writes the camera and what is left of them to `buffer`.
+    pub(crate) fn new(
+        gpu: &Gpu,
+        buffer: &mut FrameBuffer,
+        frame: &Frame<'a>,
+        window: &Window,
+    ) -> Self {
+        let eye = frame.view.position;
+        let horizon = frame.is_on_earth().then(|| Viewpoint::new(frame.view));
+        let sides = window.sides(1.0);
+        let point_sides = window.sides(POINT_MARGIN * f64::from(frame.pixel_ratio));
+        let mut bytes = bytemuck::bytes_of(&CameraUniform::new(frame, window)).to_vec();
+        let mut draws = Vec::new();
+
+        for (index, item) in frame.items.iter().enumerate() {
+            let uniform = bytes.len().next_multiple_of(BINDING_ALIGNMENT);
+            let scale = max_scale(&item.transform);
+            let mirrored = item.transform.determinant() < 0.0;
+            let before = draws.len();
+            for batch in &item.content.batches {
+                let centre = item.transform.transform_point3(batch.centre);
+                let radius = batch.radius * scale;
+                let sides = match batch.shading.topology {
+                    Topology::Points => &point_sides,
+                    _ => &sides,
+                };
+                let inside = sides.iter().all(|side| side.dot(centre - eye) >= -radius);
+                if inside && !horizon.is_some_and(|eye| eye.is_behind_horizon(centre, radius)) {
+                    draws.push(Draw {
+                        content: item.content,
+                        batch,
+                        uniform: uniform as u32,
+                        opacity: item.opacity,
+                        mirrored: mirrored != batch.mirrored,
+                        distance: centre.distance(eye),
+                    });
+                }
+            }
+            if draws.len() > before {
+                bytes.resize(uniform, 0);
+                bytes.extend_from_slice(bytemuck::bytes_of(&ItemUniform::new(item, index, eye)));
+            }
+        }
+        draws.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+
+        let buffer = buffer.write(gpu, &bytes);
+        let parts = [size_of::<CameraUniform>(), size_of::<ItemUniform>()];
+        let parts = parts.map(|size| part_of(buffer, 0, size as u64));
+        Self {
+            draws,
+            uniforms: gpu.bind(&gpu.bindings.frame, parts),
+        }
+    }
+
+    /// Records one stage: nearest first to spare hidden fragments, or farthest first to blend.
+    pub(crate) fn record(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        pipelines: &mut ContentPipelines,
+        target: Target,
+        stage: Stage,
+    ) {
+        let mut draws: Vec<_> = self.draws.iter().filter(|d| d.is_in(stage)).collect();
+        if stage == Stage::Translucent {
+            draws.reverse();
+        }
+        for Draw {
+            content,
+            batch,
+            uniform,
+            mirrored,
+            ..
+        } in draws
+        {
+            pass.set_pipeline(pipelines.get(Variant::new(batch.shading, *mirrored, stage, target)));
+            pass.set_bind_group(0, &self.uniforms, &[*uniform]);
+            pass.set_bind_group(1, &content.styles.binding, &[]);
+            pass.set_bind_group(2, &content.bindings[batch.binding], &[]);
+            let slice = |range: &std::ops::Range<u64>| content.buffer.slice(range.clone());
+            pass.set_vertex_buffer(0, slice(&batch.instances));
+            if batch.shading.topology == Topology::Points {
+                pass.draw(0..3 * batch.count, 0..batch.instance_count);
+            } else {
+                pass.set_vertex_buffer(1, slice(&batch.vertices));
+                pass.set_vertex_buffer(2, slice(&batch.uvs));
+                pass.set_vertex_buffer(3, slice(&batch.id_uvs));
+                pass.set_index_buffer(slice(&batch.indices), batch.index_format);
+                pass.draw_indexed(0..batch.count, 0, 0..batch.instance_count);
+            }
+        }
+    }
+}

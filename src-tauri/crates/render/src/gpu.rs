@@ -1,0 +1,174 @@
+//! The connection to the graphics adapter.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::RenderError;
+use crate::bindings::Bindings;
+
+/// A graphics device. Clones share it, and any thread may use it.
+#[derive(Clone)]
+pub struct Gpu {
+    pub(crate) instance: wgpu::Instance,
+    pub(crate) adapter: wgpu::Adapter,
+    pub(crate) device: wgpu::Device,
+    pub(crate) queue: wgpu::Queue,
+    pub(crate) bindings: Arc<Bindings>,
+    /// Why the device was lost, once it is.
+    loss: Arc<OnceLock<String>>,
+}
+
+impl Gpu {
+    /// Opens the fastest adapter. `WGPU_BACKEND` and `WGPU_POWER_PREF` override the choice.
+    pub fn new() -> Result<Self, RenderError> {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        descriptor.flags = wgpu::InstanceFlags::empty();
+        Self::open(descriptor.with_env())
+    }
+
+    fn open(descriptor: wgpu::InstanceDescriptor) -> Result<Self, RenderError> {
+        let instance = wgpu::Instance::new(descriptor);
+        let adapter =
+            pollster::block_on(
+                instance.request_adapter(&wgpu::RequestAdapterOptions {
+                    power_preference: wgpu::PowerPreference::from_env()
+                        .unwrap_or(wgpu::PowerPreference::HighPerformance),
+                    ..Default::default()
+                }),
+            )
+            .map_err(|error| RenderError::NoAdapter(error.to_string()))?;
+        let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
+            required_features: adapter.features() & wgpu::Features::POLYGON_MODE_LINE,
+            required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        }))
+        .map_err(|error| RenderError::Device(error.to_string()))?;
+
+        let loss = Arc::new(OnceLock::new());
+        let record = Arc::clone(&loss);
+        device.set_device_lost_callback(move |_, message| {
+            record.get_or_init(|| format!("the device was lost ({message}); restart Tegel"));
+        });
+        let bindings = Arc::new(Bindings::new(&device, &queue));
+        Ok(Self {
+            instance,
+            adapter,
+            device,
+            queue,
+            bindings,
+            loss,
+        })
+    }
+
+    /// The adapter's name and backend, to show to people.
+    pub fn description(&self) -> String {
+        let info = self.adapter.get_info();
+        format!("{} ({:?})", info.name, info.backend)
+    }
+
+    /// Whether the processor does the drawing.
+    pub fn is_software(&self) -> bool {
+        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// Whether [`crate::Frame::wireframe`] has any effect.
+    pub fn draws_wireframe(&self) -> bool {
+        self.device
+            .features()
+            .contains(wgpu::Features::POLYGON_MODE_LINE)
+    }
+
+    /// The device, for a host that makes its own textures to draw into.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// Runs `work`, and turns whatever wgpu would have panicked about into an error.
+    pub(crate) fn guarded<T>(
+        &self,
+        work: impl FnOnce() -> Result<T, RenderError>,
+    ) -> Result<T, RenderError> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        if let Some(loss) = self.loss.get() {
+            return Err(RenderError::Device(loss.clone()));
+        }
+        let scopes = [Validation, Internal, OutOfMemory].map(|f| self.device.push_error_scope(f));
+        let result = work();
+        let mut cause = None;
+        for scope in scopes.into_iter().rev() {
+            cause = cause.or(pollster::block_on(scope.pop()));
+        }
+        match cause {
+            Some(error) => Err(RenderError::Device(error.to_string())),
+            None => result,
+        }
+    }
+
+    pub(crate) fn buffer(&self, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size,
+            usage: usage | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// A texture to render into, with `usage` besides.
+    pub(crate) fn attachment(
+        &self,
+        size: [u32; 2],
+        format: wgpu::TextureFormat,
+        sample_count: u32,
+        usage: wgpu::TextureUsages,
+    ) -> Result<wgpu::Texture, RenderError> {
+        self.check_picture(size)?;
+        Ok(self.device.create_texture(&wgpu::TextureDescriptor {
+            sample_count,
+            ..flat_texture(size, format, usage | wgpu::TextureUsages::RENDER_ATTACHMENT)
+        }))
+    }
+
+    pub(crate) fn check_picture(&self, [width, height]: [u32; 2]) -> Result<(), RenderError> {
+        RenderError::check_limit(
+            "the picture's longer side in pixels",
+            width.max(height).into(),
+            self.device.limits().max_texture_dimension_2d.into(),
+        )
+    }
+}
+
+/// A 2D texture of one level and one sample.
+pub(crate) fn flat_texture(
+    [width, height]: [u32; 2],
+    format: wgpu::TextureFormat,
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d {
+            width: width.max(1),
+            height: height.max(1),
+            depth_or_array_layers: 1,
+        },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_an_adapter_the_error_says_what_to_install() {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        descriptor.backends = wgpu::Backends::empty();
+        let error = Gpu::open(descriptor).err().unwrap();
+        assert!(error.to_string().contains("mesa-vulkan-drivers"), "{error}");
+    }
+}

@@ -1,0 +1,71 @@
+//! Finds what is drawn at a pixel, by drawing the few pixels around it with ids for colours.
+
+use glam::{DVec2, DVec3};
+
+use crate::camera::{NEAR, Window};
+use crate::draw_list::DrawList;
+use crate::pipelines::{DEPTH_FORMAT, Stage, Target, begin_pass};
+use crate::readback::Readback;
+use crate::{Frame, RenderError, Renderer};
+
+/// How many pixels away a point or a line can be picked from.
+const REACH: i32 = 3;
+const SIDE: i32 = 2 * REACH + 1;
+
+const TARGET: Target = Target {
+    format: wgpu::TextureFormat::Rgba32Uint,
+    samples: 1,
+};
+
+/// What is drawn at a pixel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pick {
+    /// An index into [`Frame::items`].
+    pub item: usize,
+    /// An index into that content's features.
+    pub feature: Option<u32>,
+    /// Where in the world the pixel's centre meets it.
+    pub position: DVec3,
+}
+
+impl Renderer {
+    /// The nearest content at a device pixel, counted from the top left; or else a point or a line
+    /// close by. Hidden features and the holes of masked textures are looked through.
+    pub fn pick(&mut self, frame: &Frame, x: u32, y: u32) -> Result<Option<Pick>, RenderError> {
+        if x >= frame.view.width || y >= frame.view.height {
+            return Ok(None);
+        }
+        let gpu = &self.gpu;
+        let centre = DVec2::new(x.into(), y.into()) + 0.5;
+        let size = [SIDE as u32; 2];
+        let readback = Readback::new(gpu, size, TARGET.format)?;
+        gpu.guarded(|| {
+            let depth = gpu.attachment(size, DEPTH_FORMAT, 1, wgpu::TextureUsages::empty())?;
+            let window = Window::around(frame.view, centre, SIDE as u32);
+            let list = DrawList::new(gpu, &mut self.uniforms, frame, &window);
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            let mut pass = begin_pass(&mut encoder, &readback.texture, None, &depth);
+            list.record(&mut pass, &mut self.contents, TARGET, Stage::Pick);
+            drop(pass);
+            gpu.queue.submit([encoder.finish()]);
+            Ok(())
+        })?;
+
+        // Each is a `pick_record` of `content.wgsl`.
+        let records: Vec<[u32; 4]> = bytemuck::pod_collect_to_vec(&readback.texels(gpu)?);
+        let nearest = (0..SIDE * SIDE)
+            .map(|index| DVec2::new((index % SIDE - REACH).into(), (index / SIDE - REACH).into()))
+            .zip(records)
+            .filter(|&(offset, [item, .., thin])| item > 0 && (thin > 0 || offset == DVec2::ZERO))
+            .min_by_key(|(offset, _)| offset.length_squared() as u32);
+        Ok(nearest.map(|(offset, [item, row, depth, _])| {
+            let ray = frame.view.ray(centre + offset);
+            let ahead = NEAR / f64::from(f32::from_bits(depth));
+            Pick {
+                item: item as usize - 1,
+                feature: row.checked_sub(1),
+                position: ray.at(ahead / ray.direction.dot(-frame.view.axes().z_axis)),
+            }
+        }))
+    }
+}

@@ -1,0 +1,191 @@
+//! The render pipelines, one in each file. A variant is compiled when it is first drawn with.
+
+mod backdrop;
+mod content;
+mod mesh;
+mod overlay;
+mod points;
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+pub(crate) use backdrop::BackdropPipeline;
+pub(crate) use content::{ContentPipelines, Stage, Variant};
+pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
+
+use crate::Gpu;
+
+pub(crate) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
+
+/// The named files of `shaders/`, joined, after `output.wgsl`.
+macro_rules! wgsl {
+    ($($name:literal),+) => {
+        concat!(
+            include_str!("../../../../../shaders/output.wgsl"),
+            $(include_str!(concat!("../../../../../shaders/", $name))),+
+        )
+    };
+}
+use wgsl;
+
+/// What a pipeline draws into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Target {
+    pub(crate) format: wgpu::TextureFormat,
+    pub(crate) samples: u32,
+}
+
+/// All in which one pipeline differs from another.
+struct Recipe {
+    target: Target,
+    overrides: Vec<(&'static str, f64)>,
+    buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
+    primitive: wgpu::PrimitiveState,
+    fragment: &'static str,
+    blends: bool,
+    writes_depth: bool,
+    depth_test: wgpu::CompareFunction,
+}
+
+impl Recipe {
+    /// Triangles that are hidden by what is nearer, and hide nothing themselves.
+    fn new(target: Target) -> Self {
+        Self {
+            target,
+            overrides: Vec::new(),
+            buffers: &[],
+            primitive: wgpu::PrimitiveState::default(),
+            fragment: "fragment",
+            blends: false,
+            writes_depth: false,
+            depth_test: wgpu::CompareFunction::GreaterEqual,
+        }
+    }
+}
+
+/// A shader, and the pipelines that have been made of it so far.
+struct Family<Key> {
+    device: wgpu::Device,
+    name: &'static str,
+    source: &'static str,
+    layout: wgpu::PipelineLayout,
+    module: Option<wgpu::ShaderModule>,
+    pipelines: HashMap<Key, wgpu::RenderPipeline>,
+}
+
+impl<Key: Eq + Hash> Family<Key> {
+    fn new(
+        gpu: &Gpu,
+        name: &'static str,
+        source: &'static str,
+        groups: &[&wgpu::BindGroupLayout],
+    ) -> Self {
+        let layout = wgpu::PipelineLayoutDescriptor {
+            label: Some(name),
+            bind_group_layouts: &groups.iter().copied().map(Some).collect::<Vec<_>>(),
+            immediate_size: 0,
+        };
+        Self {
+            device: gpu.device.clone(),
+            name,
+            source,
+            layout: gpu.device.create_pipeline_layout(&layout),
+            module: None,
+            pipelines: HashMap::new(),
+        }
+    }
+
+    fn get(&mut self, key: Key, recipe: impl FnOnce() -> Recipe) -> &wgpu::RenderPipeline {
+        self.pipelines.entry(key).or_insert_with(|| {
+            let module = self.module.get_or_insert_with(|| {
+                self.device
+                    .create_shader_module(wgpu::ShaderModuleDescriptor {
+                        label: Some(self.name),
+                        source: wgpu::ShaderSource::Wgsl(self.source.into()),
+                    })
+            });
+            compile(&self.device, self.name, &self.layout, module, recipe())
+        })
+    }
+}
+
+fn compile(
+    device: &wgpu::Device,
+    name: &str,
+    layout: &wgpu::PipelineLayout,
+    module: &wgpu::ShaderModule,
+    mut recipe: Recipe,
+) -> wgpu::RenderPipeline {
+    use wgpu::TextureFormat::{Bgra8Unorm, Rgb10a2Unorm, Rgba8Unorm};
+    let Target { format, samples } = recipe.target;
+    let encodes = matches!(format, Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm);
+    recipe.overrides.push(("ENCODE_SRGB", encodes.into()));
+    let options = wgpu::PipelineCompilationOptions {
+        constants: &recipe.overrides,
+        ..Default::default()
+    };
+    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: Some(name),
+        layout: Some(layout),
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: Some("vertex"),
+            compilation_options: options.clone(),
+            buffers: recipe.buffers,
+        },
+        primitive: recipe.primitive,
+        depth_stencil: Some(wgpu::DepthStencilState {
+            format: DEPTH_FORMAT,
+            depth_write_enabled: Some(recipe.writes_depth),
+            depth_compare: Some(recipe.depth_test),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }),
+        multisample: wgpu::MultisampleState {
+            count: samples,
+            ..Default::default()
+        },
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: Some(recipe.fragment),
+            compilation_options: options,
+            targets: &[Some(wgpu::ColorTargetState {
+                format,
+                blend: (recipe.blends).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                write_mask: wgpu::ColorWrites::ALL,
+            })],
+        }),
+        multiview_mask: None,
+        cache: None,
+    })
+}
+
+/// Begins a pass with colour cleared to nothing and depth to infinitely far.
+pub(crate) fn begin_pass<'a>(
+    encoder: &'a mut wgpu::CommandEncoder,
+    target: &wgpu::Texture,
+    multisampled: Option<&wgpu::Texture>,
+    depth: &wgpu::Texture,
+) -> wgpu::RenderPass<'a> {
+    let view = |texture: &wgpu::Texture| texture.create_view(&Default::default());
+    encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+        color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+            view: &view(multisampled.unwrap_or(target)),
+            depth_slice: None,
+            resolve_target: multisampled.map(|_| view(target)).as_ref(),
+            ops: wgpu::Operations {
+                load: wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
+                store: multisampled.map_or(wgpu::StoreOp::Store, |_| wgpu::StoreOp::Discard),
+            },
+        })],
+        depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
+            view: &view(depth),
+            depth_ops: Some(wgpu::Operations {
+                load: wgpu::LoadOp::Clear(0.0),
+                store: wgpu::StoreOp::Discard,
+            }),
+            stencil_ops: None,
+        }),
+        ..Default::default()
+    })
+}

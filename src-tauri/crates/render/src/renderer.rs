@@ -1,0 +1,120 @@
+//! Draws a frame: opaque contents, the backdrop behind them, what blends, then the overlay.
+
+use wgpu::TextureUsages;
+
+use crate::bindings::FrameBuffer;
+use crate::camera::Window;
+use crate::draw_list::DrawList;
+use crate::pipelines::{
+    BackdropPipeline, ContentPipelines, DEPTH_FORMAT, OverlayPipeline, Stage, Target, begin_pass,
+};
+use crate::readback::Readback;
+use crate::{Frame, Gpu, Image, Presenter, Quality, RenderError};
+
+/// Draws frames. It keeps compiled pipelines and working textures from one to the next.
+pub struct Renderer {
+    pub(crate) gpu: Gpu,
+    pub(crate) uniforms: FrameBuffer,
+    pub(crate) contents: ContentPipelines,
+    backdrop: BackdropPipeline,
+    overlay: OverlayPipeline,
+    /// For each quality, so that going back and forth between them allocates nothing.
+    attachments: [Option<Attachments>; 2],
+}
+
+/// The textures that a pass needs besides its target.
+struct Attachments {
+    target: Target,
+    depth: wgpu::Texture,
+    multisampled: Option<wgpu::Texture>,
+}
+
+impl Attachments {
+    fn new(gpu: &Gpu, size: [u32; 2], target: Target) -> Result<Self, RenderError> {
+        let attachment =
+            |format| gpu.attachment(size, format, target.samples, TextureUsages::empty());
+        Ok(Self {
+            target,
+            depth: attachment(DEPTH_FORMAT)?,
+            multisampled: (target.samples > 1)
+                .then(|| attachment(target.format))
+                .transpose()?,
+        })
+    }
+}
+
+impl Renderer {
+    /// A renderer that has compiled nothing yet.
+    pub fn new(gpu: &Gpu) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            uniforms: FrameBuffer::new(gpu, wgpu::BufferUsages::UNIFORM),
+            contents: ContentPipelines::new(gpu),
+            backdrop: BackdropPipeline::new(gpu),
+            overlay: OverlayPipeline::new(gpu),
+            attachments: [None, None],
+        }
+    }
+
+    /// Fills `texture`, a render attachment of the view's size, with premultiplied alpha.
+    pub fn draw(&mut self, frame: &Frame, texture: &wgpu::Texture) -> Result<(), RenderError> {
+        let gpu = &self.gpu;
+        gpu.guarded(|| {
+            let target = Target {
+                format: texture.format(),
+                samples: match frame.quality {
+                    Quality::Full => 4,
+                    Quality::Moving => 1,
+                },
+            };
+            let kept = &mut self.attachments[frame.quality as usize];
+            let fits =
+                |kept: &Attachments| kept.target == target && kept.depth.size() == texture.size();
+            let attachments = match kept.take().filter(fits) {
+                Some(attachments) => attachments,
+                None => Attachments::new(gpu, [texture.width(), texture.height()], target)?,
+            };
+            let Attachments {
+                depth,
+                multisampled,
+                ..
+            } = kept.insert(attachments);
+
+            let list = DrawList::new(gpu, &mut self.uniforms, frame, &Window::whole(frame.view));
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            let mut pass = begin_pass(&mut encoder, texture, multisampled.as_ref(), depth);
+            list.record(&mut pass, &mut self.contents, target, Stage::Opaque);
+            self.backdrop.record(gpu, &mut pass, frame, target);
+            list.record(&mut pass, &mut self.contents, target, Stage::Translucent);
+            if frame.wireframe && gpu.draws_wireframe() {
+                list.record(&mut pass, &mut self.contents, target, Stage::Wire);
+            }
+            self.overlay.record(gpu, &mut pass, frame, target);
+            drop(pass);
+            gpu.queue.submit([encoder.finish()]);
+            Ok(())
+        })
+    }
+
+    /// Draws into memory, with straight alpha.
+    pub fn read(&mut self, frame: &Frame) -> Result<Image, RenderError> {
+        let readback = Readback::for_pictures(&self.gpu, frame.size())?;
+        self.draw(frame, &readback.texture)?;
+        readback.image(&self.gpu)
+    }
+
+    /// Draws onto a presenter, which is first resized to the view. Nothing is drawn while the
+    /// presenter has no texture to give, as when its window is hidden.
+    pub fn present(
+        &mut self,
+        frame: &Frame,
+        presenter: &mut dyn Presenter,
+    ) -> Result<(), RenderError> {
+        presenter.resize(frame.size());
+        if let Some(texture) = presenter.acquire(&self.gpu)? {
+            self.draw(frame, &texture)?;
+            presenter.present(&self.gpu)?;
+        }
+        Ok(())
+    }
+}
