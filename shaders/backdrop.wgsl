@@ -5,6 +5,8 @@
 // from the eye's, so it holds still at street level.
 
 override PLANE: bool = false;
+// Whether all of the grid that shows is so near that its angles equal their tangents.
+override NEAR: bool = false;
 
 struct Backdrop {
     // Takes (x, y, 1) in clip space to a ray's direction.
@@ -22,8 +24,9 @@ struct Backdrop {
     haze_depth: f32,
     // How far into a cell of each grid the eye is.
     phase_x: vec3f,
-    pixel_ratio: f32,
     phase_y: vec3f,
+    // The inverse of `frequency`, over the pixel ratio.
+    spacing: vec3f,
     ground: vec3f,
     line: vec3f,
     horizon: vec3f,
@@ -69,19 +72,26 @@ fn hit_ellipsoid(ray: vec3f) -> Hit {
     // On the unit ball tan(latitude) = z / (k · axial) with k = b / a. The angle between two such
     // directions comes from their cross and dot products.
     let k = backdrop.inverse_radii.x / backdrop.inverse_radii.z;
-    let latitude = atan2(k * (eye.x * d.z - eye.z * gain), k * k * eye.x * axial + eye.z * (eye.z + d.z));
+    let sines = vec2f(d.y, k * (eye.x * d.z - eye.z * gain));
+    let cosines = vec2f(eye.x + d.x, k * k * eye.x * axial + eye.z * (eye.z + d.z));
+    var angles: vec2f;
+    if NEAR {
+        angles = sines / cosines;
+    } else {
+        angles = atan2(sines, cosines);
+    }
     // A ray that grazes the ball has b = √c.
-    return Hit(vec2f(atan2(d.y, eye.x + d.x), latitude), sqrt(c) - b);
+    return Hit(angles, sqrt(c) - b);
 }
 
 // How much of a pixel the lines across one coordinate cover. A grid fades as its cells shrink on
 // screen, so distance and zoom both hand over to the next coarser one without a step.
 fn lines(at: f32, phase: vec3f) -> f32 {
-    let pixel = max(length(vec2f(dpdx(at), dpdy(at))), 1e-18) * backdrop.pixel_ratio;
-    let cell_pixels = 1.0 / (backdrop.frequency * pixel);
+    let slope = vec2f(dpdx(at), dpdy(at));
+    let cell_pixels = backdrop.spacing * inverseSqrt(max(dot(slope, slope), 1e-30));
     let pixels_away = abs(fract(at * backdrop.frequency + phase + 0.5) - 0.5) * cell_pixels;
-    let room = max(cell_pixels - 12.0, vec3f(0.0));
-    let cover = saturate(1.0 - pixels_away) * room / (room + 110.0);
+    let room = saturate((cell_pixels - 12.0) * 0.004);
+    let cover = max(1.0 - pixels_away, vec3f(0.0)) * room * (2.0 - room);
     return max(cover.x, max(cover.y, cover.z));
 }
 

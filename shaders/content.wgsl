@@ -17,6 +17,8 @@ struct Camera {
     up: vec3f,
     pixel_ratio: f32,
     sun: vec3f,
+    // How high the eye is above the globe's ground; huge where there is none.
+    clearance: f32,
     backward: vec3f,
     highlight: vec4f,
     wire: vec4f,
@@ -124,9 +126,9 @@ fn washed(color: vec3f, wash: vec4f) -> vec3f {
 }
 
 // Together they light a level white roof to just about white.
-const SUN = vec3f(0.74, 0.67, 0.56);
-const SKY = vec3f(0.37, 0.42, 0.50);
-const GROUND = vec3f(0.15, 0.145, 0.14);
+const SUN = vec3f(0.72, 0.66, 0.56);
+const SKY = vec3f(0.39, 0.44, 0.53);
+const GROUND = vec3f(0.10, 0.11, 0.13);
 
 fn ambient(direction: vec3f) -> vec3f {
     return mix(GROUND, SKY, 0.5 + 0.5 * dot(direction, camera.up));

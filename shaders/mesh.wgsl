@@ -133,6 +133,14 @@ fn glossy(color: vec3f, normal: vec3f, to_eye: vec3f, metallic: f32, roughness: 
     return color * (1.0 - metallic) * (1.0 - fresnel) * light + fresnel * mix(sharp, light, alpha);
 }
 
+// A wall sees less sky towards its foot. Darkening it there sets bare buildings on the ground and
+// apart from each other, for far less than shadows cost. Photographs have this in them already.
+fn openness(position: vec3f, normal: vec3f) -> f32 {
+    let height = dot(position, camera.up) + camera.clearance;
+    let wall = 1.0 - abs(dot(normal, camera.up));
+    return 1.0 - 0.55 * wall * 6.0 / (6.0 + abs(height));
+}
+
 fn shade(in: Fragment, color: vec3f, front: bool) -> vec3f {
     var normal: vec3f;
     if FLAT {
@@ -151,6 +159,9 @@ fn shade(in: Fragment, color: vec3f, front: bool) -> vec3f {
         emissive *= textureSample(emissive_texture, emissive_sampler, in.uv).rgb;
         // Occlusion dims the sky's light, which is about half of all.
         occlusion = 0.5 + 0.5 * textureSample(occlusion_texture, occlusion_sampler, in.uv).r;
+    }
+    if !TEXTURED {
+        occlusion *= openness(in.position, normal);
     }
     if GLOSSY {
         return glossy(color, normal, unit(-in.position), finish.x, finish.y) * occlusion + emissive;

@@ -10,9 +10,9 @@ use crate::{Backdrop, Frame};
 /// The near plane's distance in metres. Reversed `f32` depth is as precise at any setting.
 pub(crate) const NEAR: f64 = 0.005;
 
-/// Towards the sun, as east, north and up: south-west, and 48° high. It keeps that place in the
+/// Towards the sun, as east, north and up: south-south-west, and 48° high. It keeps that place in the
 /// local sky all over the Earth, so that no site is ever in the dark.
-const SUN: DVec3 = DVec3::new(-0.36, -0.564, 0.743);
+const SUN: DVec3 = DVec3::new(-0.23, -0.628, 0.743);
 
 /// `Camera` in `content.wgsl`.
 #[repr(C)]
@@ -20,7 +20,7 @@ const SUN: DVec3 = DVec3::new(-0.36, -0.564, 0.743);
 pub(crate) struct CameraUniform {
     clip_from_relative: Mat4,
     up_and_pixel_ratio: Vec4,
-    sun: Vec4,
+    sun_and_clearance: Vec4,
     backward: Vec4,
     highlight: Vec4,
     wire: Vec4,
@@ -83,10 +83,14 @@ impl CameraUniform {
         } else {
             DMat3::IDENTITY
         };
+        let clearance = match frame.backdrop {
+            Backdrop::Globe => Geodetic::from_ecef(frame.view.position).height - frame.ground,
+            Backdrop::Grid { .. } | Backdrop::Transparent => 1e12,
+        };
         Self {
             clip_from_relative: window.clip_from_relative.as_mat4(),
             up_and_pixel_ratio: east_north_up.z_axis.as_vec3().extend(frame.pixel_ratio),
-            sun: (east_north_up * SUN).as_vec3().extend(0.0),
+            sun_and_clearance: (east_north_up * SUN).extend(clearance).as_vec4(),
             backward: frame.view.axes().z_axis.as_vec3().extend(0.0),
             highlight: to_linear(HIGHLIGHT),
             wire: to_linear(WIRE),

@@ -31,13 +31,13 @@ pub(crate) struct Palette {
 }
 
 const LIGHT: Palette = Palette {
-    ground: [205, 209, 208, 255],
-    grid: [168, 175, 179, 255],
+    ground: [188, 196, 199, 255],
+    grid: [150, 160, 168, 255],
     horizon: [234, 240, 245, 255],
     zenith: [146, 184, 226, 255],
     planet: [176, 196, 214, 255],
     space: [222, 227, 234, 255],
-    panel: [252, 252, 253, 235],
+    panel: [252, 252, 253, 245],
     text: [28, 33, 40, 255],
     faint_text: [120, 128, 140, 255],
 };
@@ -49,7 +49,7 @@ const DARK: Palette = Palette {
     zenith: [20, 28, 44, 255],
     planet: [35, 46, 62, 255],
     space: [11, 13, 18, 255],
-    panel: [22, 25, 31, 242],
+    panel: [22, 25, 31, 253],
     text: [228, 232, 238, 255],
     faint_text: [140, 149, 163, 255],
 };

@@ -66,10 +66,7 @@ impl Typesetter {
 
     /// `text` at a font size in device pixels. It is empty on a system without fonts.
     pub(super) fn set(&mut self, text: &str, size: f32) -> Arc<Text> {
-        let text = match text.char_indices().nth(MAX_CHARACTERS) {
-            Some((end, _)) => format!("{}…", &text[..end]),
-            None => text.to_owned(),
-        };
+        let text = printable(text);
         let size = if size >= 1.0 { size.min(200.0) } else { 1.0 };
         let entry = self.texts.entry((text, size.to_bits()));
         Arc::clone(entry.or_insert_with_key(|(text, _)| {
@@ -99,6 +96,19 @@ impl Typesetter {
             Arc::new(shaped)
         }))
     }
+}
+
+/// Short, and with `\n` as its only break: the shaper panics where another paragraph separator
+/// divides a line into two directions of writing.
+fn printable(text: &str) -> String {
+    let plain = |(index, character): (usize, char)| match character {
+        _ if index == MAX_CHARACTERS => '…',
+        '\n' => '\n',
+        other if other.is_control() || other == '\u{2029}' => ' ',
+        other => other,
+    };
+    let characters = text.chars().take(MAX_CHARACTERS + 1);
+    characters.enumerate().map(plain).collect()
 }
 
 fn load_fonts() -> (FontSystem, SwashCache) {

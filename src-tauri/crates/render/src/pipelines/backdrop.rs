@@ -25,8 +25,9 @@ struct BackdropUniform {
     eye_and_clearance: Vec4,
     inverse_radii_and_sky_depth: Vec4,
     frequency_and_haze_depth: Vec4,
-    phase_x_and_pixel_ratio: Vec4,
+    phase_x: Vec4,
     phase_y: Vec4,
+    spacing: Vec4,
     ground: Vec4,
     line: Vec4,
     horizon: Vec4,
@@ -45,6 +46,8 @@ struct Ground {
     spacing: DVec3,
     /// From 0 on the ground to 1 in orbit.
     remoteness: f64,
+    /// `NEAR` in the shader.
+    near: bool,
 }
 
 /// Three powers of ten. The finest is the first that is wider than 12 pixels right under the eye,
@@ -64,6 +67,7 @@ impl Ground {
             foot: frame.view.position.truncate(),
             spacing: spacings(clearance.abs().max(1e-3) * pixel_angle),
             remoteness: 0.0,
+            near: false,
         }
     }
 
@@ -83,6 +87,8 @@ impl Ground {
             foot: DVec2::new(place.lon, eye.z.atan2(eye.x * radii.z / radii.x)),
             spacing: degrees.min(DVec3::splat(30.0)).map(f64::to_radians),
             remoteness: height / (height + ATMOSPHERE),
+            // The grid has faded by 30 heights away; that must be under 1/20 of the way to the axis.
+            near: 600.0 * height < eye.x * SEMI_MAJOR,
         }
     }
 
@@ -101,7 +107,8 @@ impl Ground {
             eye_and_clearance: pack(self.eye, self.clearance),
             inverse_radii_and_sky_depth: pack(self.inverse_radii, towards_orbit(0.3, 0.004)),
             frequency_and_haze_depth: pack(self.spacing.recip(), towards_orbit(0.05, 0.02)),
-            phase_x_and_pixel_ratio: pack(phase(self.foot.x), frame.pixel_ratio.into()),
+            phase_x: pack(phase(self.foot.x), 0.0),
+            spacing: pack(self.spacing / f64::from(frame.pixel_ratio), 0.0),
             phase_y: pack(phase(self.foot.y), 0.0),
             ground,
             line: ground + to_linear(palette.grid) - to_linear(palette.ground),
@@ -112,7 +119,7 @@ impl Ground {
 }
 
 pub(crate) struct BackdropPipeline {
-    family: Family<(Target, bool)>,
+    family: Family<(Target, bool, bool)>,
     uniform: wgpu::Buffer,
     binding: wgpu::BindGroup,
 }
@@ -146,8 +153,8 @@ impl BackdropPipeline {
         let uniform = ground.uniform(frame);
         gpu.queue
             .write_buffer(&self.uniform, 0, bytemuck::bytes_of(&uniform));
-        pass.set_pipeline(self.family.get((target, plane), || Recipe {
-            overrides: vec![("PLANE", plane.into())],
+        pass.set_pipeline(self.family.get((target, plane, ground.near), || Recipe {
+            overrides: vec![("PLANE", plane.into()), ("NEAR", ground.near.into())],
             ..Recipe::new(target)
         }));
         pass.set_bind_group(0, &self.binding, &[]);

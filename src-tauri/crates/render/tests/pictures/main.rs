@@ -1,0 +1,13 @@
+//! Draws small scenes on the real GPU, and compares pixels with what geometry and the
+//! specifications say they must be.
+
+#![expect(clippy::unwrap_used, reason = "the scene's helpers are test code too")]
+
+mod backdrop;
+mod geometry;
+mod materials;
+mod overlay;
+mod picking;
+mod scene;
+mod styles;
+mod targets;
