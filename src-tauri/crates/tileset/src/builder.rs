@@ -83,8 +83,7 @@ impl TileSetBuilder {
         builder.root.grid = Some(UniformGrid {
             columns,
             rows,
-            bands: Vec::new(),
-            sparse: false,
+            ..UniformGrid::default()
         });
         builder
     }

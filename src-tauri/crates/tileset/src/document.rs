@@ -350,7 +350,7 @@ pub struct MetadataEntity {
 ///
 /// Templates may use `{x}` and `{y}` (column and row), and `{west}`, `{south}`, `{east}` and
 /// `{north}` (the cell's bounds: frame units for a box, degrees for a region).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct UniformGrid {
     /// Cells along the first axis.
     pub columns: u32,
@@ -362,6 +362,9 @@ pub struct UniformGrid {
     /// Cells may lack content; a missing file is then no failure.
     #[serde(default)]
     pub sparse: bool,
+    /// Each cell's content has its origin at the middle of the cell, at height 0. For boxes only.
+    #[serde(default)]
+    pub centred: bool,
 }
 
 /// The content that a grid's cells have up to some distance from the viewer.

@@ -1,6 +1,6 @@
 //! Uniform grids: the volumes and URIs of their cells.
 
-use glam::DVec3;
+use glam::{DMat4, DVec3};
 
 use crate::builder::MAX_EXPLICIT_TILES;
 use crate::volume::part;
@@ -35,6 +35,8 @@ impl Tile {
                 continue;
             };
             let uri = |template: &str| UniformGrid::fill(template, [x, y], &volume);
+            let offset = grid.content_offset(&volume);
+            let volume = offset.map_or(volume, |offset| volume.transformed(&offset.inverse()));
             let banded = bands
                 .iter()
                 .enumerate()
@@ -48,13 +50,17 @@ impl Tile {
                         ..tile
                     })
                 });
-            self.children.push(banded.unwrap_or_else(|| {
+            let cell = banded.unwrap_or_else(|| {
                 templates
                     .iter()
                     .fold(Tile::new(volume, 0.0), |tile, content| {
                         tile.with_content(uri(&content.uri))
                     })
-            }));
+            });
+            self.children.push(Tile {
+                transform: offset,
+                ..cell
+            });
         }
         self.refine = Some(Refine::Add);
         if !bands.is_empty() {
@@ -86,6 +92,16 @@ impl UniformGrid {
             first / cells,
             (first + span as f64).min(cells) / cells,
         )
+    }
+
+    /// From the frame of a cell's content to the grid's, where they differ.
+    pub(crate) fn content_offset(&self, cell: &BoundingVolume) -> Option<DMat4> {
+        match cell {
+            BoundingVolume::Box(shape) if self.centred => {
+                Some(DMat4::from_translation(shape.centre.with_z(0.0)))
+            }
+            _ => None,
+        }
     }
 
     /// Fills a cell's place into a URI template.

@@ -1,6 +1,6 @@
 //! The 3D Tiles tile model. Bytes come in and go out; files, networks and content are elsewhere.
 //!
-//! A [`Tileset`] is one JSON document, to read, edit and write. A `TileTree` is what a viewer
+//! A [`Tileset`] is one JSON document, to read, edit and write. A [`TileTree`] is what a viewer
 //! walks: every document of a layer, in world space, expanded as far as it is needed.
 
 mod builder;
@@ -11,6 +11,7 @@ mod json;
 mod metadata;
 mod rules;
 mod subtree;
+mod tree;
 mod uri;
 mod volume;
 
@@ -28,5 +29,9 @@ pub use metadata::{
 pub use rules::{Rule, Violation, overhang};
 pub use subtree::{Availability, Subtree, SubtreeError, SubtreeFile, SubtreeTile, SubtreeWriter};
 pub use tegel_geo::BoundingVolume;
+pub use tree::{
+    Awaited, Granularity, LayerFrame, Limits, LinkError, Lookup, Metadata, Node, PointMapping,
+    TileId, TileTree,
+};
 pub use uri::{redact_uri, resolve_uri};
 pub use volume::{subdivide, volume_from_json, volume_to_json};

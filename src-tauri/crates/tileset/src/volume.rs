@@ -1,6 +1,6 @@
 //! Bounding volumes in JSON and in metadata, and their division into implicit tiles and cells.
 
-use glam::{DVec3, UVec3};
+use glam::DVec3;
 use serde_json::{Value, json};
 use tegel_geo::{BoundingVolume, OrientedBox, Region, S2Cell, Sphere};
 
@@ -129,7 +129,7 @@ pub fn subdivide(
             1.0
         },
     );
-    let first = UVec3::new(tile.x, tile.y, tile.z).as_dvec3();
+    let first = DVec3::from([tile.x, tile.y, tile.z].map(f64::from));
     let (from, to) = (first / cells, (first + 1.0) / cells);
     let BoundingVolume::S2(root) = root else {
         return part(root, from, to);
