@@ -4,7 +4,7 @@ use tegel_tileset::{Refine, TileId, TileTree};
 
 use crate::selector::is_drawable;
 use crate::{
-    ChangeKind, ChangePlan, ChangeSet, Query, Residency, Selection, TileStates, Urgency, Want,
+    ChangeKind, ChangePlan, ChangeSet, Decision, Query, Selection, TileStates, Urgency, Want,
 };
 
 /// What is drawn, and what should be.
@@ -58,7 +58,9 @@ impl TransitionPlanner for TilesTransitionPlanner {
                 false,
                 t.priority(want),
             );
-            if let Some(tile) = stand_in.filter(|&tile| t.selection.draws(tile)) {
+            if let Some(tile) =
+                stand_in.filter(|&tile| t.tiles.get(tile).shown && t.selection.draws(tile))
+            {
                 plan.plan(tile, ChangeKind::Remove, set, false, 0.0);
             }
         }
@@ -74,8 +76,7 @@ impl TransitionPlanner for TilesTransitionPlanner {
                 .ancestors(tile)
                 .find(|&above| t.selection.draws(above) && t.replaces(above));
             let anchor = successor.or_else(|| {
-                Some(tile)
-                    .filter(|&tile| t.selection.decision(tile) == Some(crate::Decision::Refined))
+                Some(tile).filter(|&tile| t.selection.decision(tile) == Some(Decision::Refined))
             });
             let set = t.swap.or_else(|| anchor.map(|tile| plan.set_around(tile)));
             plan.plan(tile, ChangeKind::Remove, set, t.ready, 0.0);
@@ -90,9 +91,10 @@ impl TransitionPlanner for TilesTransitionPlanner {
                 .tree
                 .ancestors(tile)
                 .find(|&above| t.tiles.get(above).shown && t.replaces(above));
-            let set = t
-                .swap
-                .or_else(|| plan.live_set_around(predecessor.unwrap_or(tile)));
+            // The set around a stand-in is that of its children, and comes later.
+            let anchor = predecessor
+                .or((t.selection.decision(tile) != Some(Decision::StandsIn)).then_some(tile));
+            let set = t.swap.or_else(|| plan.live_set_around(anchor?));
             plan.plan(tile, ChangeKind::Add, set, t.ready, 0.0);
         }
     }
@@ -103,15 +105,13 @@ impl Transition<'_> {
         self.tree.node(tile).refine == Refine::Replace
     }
 
-    /// The shown tile that this one is next in line to replace.
+    /// The tile that this one is next in line to replace.
     fn stand_in(&self, tile: TileId) -> Option<TileId> {
         let above = self
             .tree
             .ancestors(tile)
             .find(|&above| is_drawable(self.tree.node(above), &self.tiles.get(above)))?;
-        let state = self.tiles.get(above);
-        (state.shown && state.residency == Residency::Ready && self.replaces(above))
-            .then_some(above)
+        (self.selection.decision(above) == Some(Decision::StandsIn)).then_some(above)
     }
 
     /// The depth, plus a fraction that grows with the distance and with the angle off the centre.

@@ -32,7 +32,15 @@ impl ComposableTileMapper {
         self.plan.now = now;
         self.wake_retries(now);
         (self.stale, self.unmapped) = (false, true);
-        let Some(query) = self.select() else { return };
+        let Some(query) = self.select() else {
+            // Without a view, only browsing has made changes.
+            self.want_browsed();
+            let done = self
+                .plan
+                .ids(|change| change.loads() && !self.scene.browsed.contains(&change.subject));
+            done.into_iter().for_each(|id| self.abandon(id));
+            return self.announce();
+        };
         self.limit_warm_loads();
         self.want_browsed();
         let ready = self.settle_swap();
