@@ -12,6 +12,7 @@ mod column;
 mod decode;
 mod detect;
 mod error;
+pub mod encode;
 mod features;
 pub mod gltf;
 pub mod legacy;

@@ -1,1 +1,39 @@
-//! Import, plan and cook: from features to tiles.
+//! From features to tiles, in three steps.
+//!
+//! 1. An [`Importer`] takes [`Batch`]es of features and sorts them into an [`Import`] on disk.
+//! 2. [`Tiling::new`] plans a tile tree from the import's index and a [`Recipe`].
+//! 3. [`Tiling::cook`] makes any one file of the tileset, as a pure function of those two.
+//!
+//! This crate knows no source format.
+
+mod cook;
+mod documents;
+mod error;
+mod feature;
+mod height;
+mod import;
+mod plan;
+mod progress;
+mod recipe;
+mod tiling;
+
+pub use tegel_content::encode::Cell;
+
+pub use self::{
+    cook::Cooked,
+    error::TilerError,
+    feature::Feature,
+    height::metres,
+    import::{
+        Batch, Field, FieldType, Import, Importer, Misplaced, Origin, Placement, Remark, Rings,
+    },
+    progress::{Progress, ProgressSnapshot, Stage},
+    recipe::{Baking, HeightRef, Hook, Recipe, Refinement, Scheme, TreeForm},
+    tiling::{Estimate, ExportFile, Tiling, Totals},
+};
+
+/// The greatest believable height or extrusion, in metres.
+const MAX_HEIGHT: f64 = 1e6;
+
+/// Metres in a degree of latitude, near enough for sizes and ranks.
+const METRES_PER_DEGREE: f64 = 111_320.0;

@@ -1,0 +1,141 @@
+//! Why a source could not be opened or read: what, where, and what to do.
+
+use std::{fmt, io};
+
+use tegel_tiler::TilerError;
+
+/// The kinds of failure that callers treat differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SourceErrorKind {
+    /// There is no such file or resource.
+    Missing,
+    /// The user must name the CRS.
+    NeedsCrs,
+    /// The server wants credentials.
+    NeedsAuth,
+    /// The job was cancelled.
+    Cancelled,
+    /// Anything else.
+    Other,
+}
+
+/// A failure, in words for the user. It holds no secret.
+#[derive(Clone, Debug)]
+pub struct SourceError {
+    /// What kind of failure it is.
+    pub kind: SourceErrorKind,
+    /// What went wrong.
+    pub message: String,
+    /// The file or URL, with line and column where they are known.
+    pub place: Option<String>,
+    /// The remedy.
+    pub help: Option<String>,
+    /// The failed request behind it, if there was one.
+    pub fetch: Option<Box<tegel_fetch::Error>>,
+}
+
+impl SourceError {
+    pub(crate) fn new(message: impl ToString) -> Self {
+        Self {
+            kind: SourceErrorKind::Other,
+            message: message.to_string(),
+            place: None,
+            help: None,
+            fetch: None,
+        }
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
+    }
+
+    /// Names the place, unless a closer one is known.
+    pub(crate) fn within(self, place: impl ToString) -> Self {
+        Self {
+            place: self.place.or_else(|| Some(place.to_string())),
+            ..self
+        }
+    }
+
+    /// Whether the resource does not exist.
+    pub fn is_not_found(&self) -> bool {
+        self.kind == SourceErrorKind::Missing
+    }
+
+    /// Whether asking again later may succeed.
+    pub fn is_transient(&self) -> bool {
+        self.fetch
+            .as_ref()
+            .is_some_and(|error| error.is_transient())
+    }
+
+    /// The HTTP status, if a server answered.
+    pub fn status(&self) -> Option<u16> {
+        self.fetch.as_ref()?.status()
+    }
+}
+
+impl fmt::Display for SourceError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        if let Some(place) = &self.place {
+            write!(f, "\n  in: {place}")?;
+        }
+        self.help
+            .as_ref()
+            .map_or(Ok(()), |help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+impl std::error::Error for SourceError {}
+
+impl From<tegel_fetch::Error> for SourceError {
+    fn from(error: tegel_fetch::Error) -> Self {
+        use tegel_fetch::ErrorKind::{Credentials, Status};
+        let kind = match error.kind {
+            Credentials | Status(401 | 403) => SourceErrorKind::NeedsAuth,
+            _ if error.is_not_found() => SourceErrorKind::Missing,
+            _ => SourceErrorKind::Other,
+        };
+        Self {
+            kind,
+            fetch: Some(Box::new(error.clone())),
+            ..Self::new(error.message).within(error.place)
+        }
+    }
+}
+
+impl From<TilerError> for SourceError {
+    fn from(error: TilerError) -> Self {
+        let (kind, place) = match &error {
+            TilerError::UnknownCrs(_) => (SourceErrorKind::NeedsCrs, None),
+            TilerError::NoSuchFile(_) => (SourceErrorKind::Missing, None),
+            TilerError::Cancelled => (SourceErrorKind::Cancelled, None),
+            TilerError::Cache { path, .. } => {
+                (SourceErrorKind::Other, Some(path.display().to_string()))
+            }
+            TilerError::Recipe { .. } => (SourceErrorKind::Other, None),
+        };
+        Self {
+            kind,
+            place,
+            help: error.help().map(Into::into),
+            ..Self::new(&error)
+        }
+    }
+}
+
+impl From<io::Error> for SourceError {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound => Self {
+                kind: SourceErrorKind::Missing,
+                ..Self::new("no such file").help("check the path")
+            },
+            _ => Self::new(error),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Someone's 3D Tiles, passed through as they are.
+
+use tegel_fetch::{Scope, Url};
+use tegel_tileset::Tileset;
+
+use crate::{Info, InputLayer, Reading, Source, SourceError, data::Data};
+
+pub(crate) struct Existing {
+    scope: Scope,
+    info: Info,
+}
+
+impl Existing {
+    /// `root` is the scope's root document.
+    pub fn new(scope: Scope, root: &Data, name: String) -> Result<Self, SourceError> {
+        let tileset = Tileset::parse(&root.read(0, usize::MAX)?).map_err(|error| {
+            SourceError::new(format!("this tileset cannot be read: {error}"))
+                .help("`tegel validate` lists all that is wrong with it")
+        })?;
+        let volume = tileset
+            .root
+            .bounding_volume
+            .transformed(&tileset.root.transform.unwrap_or_default());
+        let bounds = volume.bounding_region().map(|region| region.to_degrees());
+        let credit = tileset
+            .asset
+            .other
+            .get("extras")
+            .and_then(|extras| extras["copyright"].as_str());
+        let info = Info {
+            kind: "3dtiles".into(),
+            crs: bounds.map(|_| "EPSG:4978".into()),
+            bounds,
+            tiles: Some(tileset.root.walk().count() as u64),
+            layers: vec![InputLayer { name }],
+            copyright: credit.map(Into::into),
+            ..Info::default()
+        };
+        Ok(Self { scope, info })
+    }
+}
+
+impl Source for Existing {
+    fn root(&self) -> &Url {
+        self.scope.root()
+    }
+
+    fn read<'a>(&'a self, url: &'a Url) -> Reading<'a> {
+        Box::pin(async move { Ok(self.scope.fetch(url).await?) })
+    }
+
+    fn info(&self) -> Info {
+        self.info.clone()
+    }
+
+    fn scope(&self) -> Option<&Scope> {
+        Some(&self.scope)
+    }
+}

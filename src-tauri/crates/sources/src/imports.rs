@@ -1,0 +1,162 @@
+//! The folder of imports: each made once, shared while in use, and dropped when long unused.
+
+use std::{
+    collections::HashMap,
+    fs::{self, File},
+    io,
+    path::{Path, PathBuf},
+    sync::{Arc, Weak},
+    time::{Duration, SystemTime},
+};
+
+use parking_lot::Mutex;
+use tegel_tiler::{Import, Importer, Origin, Progress, Recipe};
+
+use crate::{SourceError, data::Data};
+
+/// Beyond this many bytes, the imports that were opened longest ago are removed.
+const CAPACITY: u64 = 16 << 30;
+/// A file this young could change again without its time stamp showing it.
+const SETTLED: Duration = Duration::from_secs(2);
+/// A staging folder this old was left by a killed process.
+const ABANDONED: Duration = Duration::from_hours(24);
+
+pub(crate) type Key = blake3::Hash;
+
+pub(crate) struct Imports {
+    folder: PathBuf,
+    open: Mutex<HashMap<Key, Arc<Mutex<Weak<Import>>>>>,
+}
+
+impl Imports {
+    pub fn new(cache: &Path) -> Self {
+        Self {
+            folder: cache.join("imports"),
+            open: Mutex::default(),
+        }
+    }
+
+    /// All that an import depends on. `reader` names the format's reader and its version.
+    pub fn key(reader: &str, content: &[u8], recipe: &Recipe) -> Key {
+        let settings = format!(
+            "{:?}",
+            (Import::FORMAT, reader, &recipe.crs, recipe.height_ref)
+        );
+        blake3::Hasher::new()
+            .update(settings.as_bytes())
+            .update(content)
+            .finalize()
+    }
+
+    /// The hash of `data`. That of a file is remembered, and holds while its [`stamp`] does.
+    pub fn content_hash(&self, data: &Data, progress: &Progress) -> Result<[u8; 32], SourceError> {
+        let Data::File(path) = data else {
+            return data.hash(progress);
+        };
+        let name = blake3::hash(fs::canonicalize(path)?.as_os_str().as_encoded_bytes());
+        let (note, before) = (
+            self.folder.join("stamps").join(name.to_hex().as_str()),
+            stamp(data)?,
+        );
+        if let Ok(noted) = fs::read(&note)
+            && let Some(Ok(hash)) = noted
+                .strip_prefix(before.as_bytes())
+                .map(<[u8; 32]>::try_from)
+        {
+            return Ok(hash);
+        }
+        let settled = age(path).is_some_and(|age| age > SETTLED);
+        let hash = data.hash(progress)?;
+        if settled && stamp(data)? == before {
+            // Without the note, the file is merely hashed again next time.
+            let _ = fs::create_dir_all(self.folder.join("stamps"))
+                .and_then(|()| fs::write(note, [before.as_bytes(), &hash].concat()));
+        }
+        Ok(hash)
+    }
+
+    /// The import under `key`; `read` makes it if nobody has.
+    pub fn get(
+        &self,
+        key: Key,
+        memory: usize,
+        progress: &Progress,
+        read: impl FnOnce(&mut Importer) -> Result<Origin, SourceError>,
+    ) -> Result<Arc<Import>, SourceError> {
+        let slot = self.open.lock().entry(key).or_default().clone();
+        let mut slot = loop {
+            progress.advance(0)?;
+            if let Some(slot) = slot.try_lock_for(Duration::from_millis(50)) {
+                break slot;
+            }
+        };
+        if let Some(import) = slot.upgrade() {
+            return Ok(import);
+        }
+        let folder = self.folder.join(&key.to_hex()[..32]);
+        let import = Arc::new(match Import::open(&folder) {
+            Ok(import) => {
+                let _ =
+                    File::open(&folder).and_then(|folder| folder.set_modified(SystemTime::now()));
+                import
+            }
+            Err(_) => {
+                let _ = self.trim();
+                let mut importer = Importer::new(&folder, memory)?;
+                let origin = read(&mut importer)?;
+                importer.finish(origin, progress)?
+            }
+        });
+        *slot = Arc::downgrade(&import);
+        Ok(import)
+    }
+
+    /// Removes what is abandoned or over capacity. An open import outlives its folder.
+    fn trim(&self) -> io::Result<()> {
+        let mut imports = Vec::new();
+        for entry in fs::read_dir(&self.folder)?.flatten() {
+            let (name, age) = (entry.file_name(), age(&entry.path()).unwrap_or_default());
+            let name = name.to_string_lossy();
+            if name.starts_with("staging-") && age > ABANDONED {
+                fs::remove_dir_all(entry.path())?;
+            } else if name.len() == 32 && name.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+                let sizes = fs::read_dir(entry.path())?
+                    .filter_map(|file| Some(file.ok()?.metadata().ok()?.len()));
+                imports.push((age, sizes.sum::<u64>(), entry.path()));
+            }
+        }
+        imports.sort();
+        let mut total = 0;
+        for (newer, (_, size, path)) in imports.into_iter().enumerate() {
+            total += size;
+            if total > CAPACITY && newer > 0 {
+                fs::remove_dir_all(path)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn age(path: &Path) -> Option<Duration> {
+    path.metadata().ok()?.modified().ok()?.elapsed().ok()
+}
+
+/// Text that changes whenever the file is written or replaced.
+pub(crate) fn stamp(data: &Data) -> io::Result<String> {
+    let Data::File(path) = data else {
+        return Ok(String::new());
+    };
+    let metadata = path.metadata()?;
+    #[cfg(unix)]
+    let identity = {
+        use std::os::unix::fs::MetadataExt;
+        (metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
+    };
+    #[cfg(not(unix))]
+    let identity = metadata.created().ok();
+    Ok(format!(
+        "1 {} {:?} {identity:?}\n",
+        metadata.len(),
+        metadata.modified().ok()
+    ))
+}

@@ -1,0 +1,386 @@
+//! A source's features in the cache: placed on Earth, mended, and sorted along a curve.
+
+mod batch;
+mod fields;
+mod importer;
+mod mend;
+mod placement;
+pub(crate) mod record;
+mod sort;
+
+use std::{
+    borrow::Cow,
+    fs::{self, File},
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use memmap2::Mmap;
+use parking_lot::Mutex;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use tegel_content::encode::ColumnType;
+
+pub use self::{
+    batch::{Batch, Remark},
+    fields::{Field, FieldType},
+    importer::Importer,
+    placement::{Misplaced, Placement},
+    record::Rings,
+};
+use crate::{Hook, TilerError, metres};
+use record::{Entry, Record, UNITS_PER_DEGREE};
+
+/// Raise it with any change to the files or to what importing makes of a feature.
+const FORMAT: u32 = 1;
+const MANIFEST: &str = "manifest.json";
+const INDEX: &str = "index.bin";
+const RECORDS: &str = "records.bin";
+
+/// Features are read this many at a time when all are wanted.
+pub(crate) const BLOCK: usize = 4096;
+
+/// What a source says of itself.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// Its format, such as `geojson`.
+    pub kind: String,
+    /// The name of its CRS.
+    pub crs: String,
+    /// The name that it gives its features.
+    pub name: Option<String>,
+    /// Credit that must travel with the tiles.
+    pub copyright: Option<String>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Manifest {
+    format: u32,
+    origin: Origin,
+    features: u64,
+    record_bytes: u64,
+    extent: [i32; 4],
+    fields: Vec<fields::Tally>,
+    /// The `id` property, if every feature has a different one.
+    id_field: Option<usize>,
+    skipped: u64,
+    flawed: u64,
+    remarks: Vec<Remark>,
+}
+
+/// A value for each feature, kept until one with another name is wanted.
+type Derived<T> = Mutex<Option<(String, Arc<Vec<T>>)>>;
+
+/// An opened import. It never changes, and any number of tilings may share it.
+pub struct Import {
+    folder: PathBuf,
+    manifest: Manifest,
+    index: Mmap,
+    records: File,
+    heights: Derived<f32>,
+    matches: Derived<bool>,
+}
+
+/// The records of some features, one after another.
+pub(crate) struct Records {
+    /// Their offsets are into `bytes`.
+    pub entries: Vec<Entry>,
+    pub bytes: Vec<u8>,
+}
+
+impl Records {
+    pub fn iter(&self) -> impl Iterator<Item = (&Entry, Record<'_>)> {
+        self.entries
+            .iter()
+            .map(|entry| (entry, Record::parse(&self.bytes[entry.bytes()])))
+    }
+}
+
+impl Import {
+    /// The version of the stored form, which belongs in an import's cache key.
+    pub const FORMAT: u32 = FORMAT;
+
+    /// Opens a finished import; fails if it is missing, cut short or of another version.
+    pub fn open(folder: &Path) -> Result<Self, TilerError> {
+        let open = || {
+            let manifest: Manifest = serde_json::from_slice(&fs::read(folder.join(MANIFEST))?)?;
+            let (index, records) = (
+                File::open(folder.join(INDEX))?,
+                File::open(folder.join(RECORDS))?,
+            );
+            let lengths = [index.metadata()?.len(), records.metadata()?.len()];
+            let expected = [
+                manifest.features.saturating_mul(size_of::<Entry>() as u64),
+                manifest.record_bytes,
+            ];
+            if manifest.format != FORMAT || lengths != expected {
+                return Err(damaged());
+            }
+            #[allow(unsafe_code)]
+            // SAFETY: an import's files are complete before its folder gets its name, and are
+            // never written again; removing them leaves the mapping intact.
+            let index = unsafe { Mmap::map(&index)? };
+            Ok(Self {
+                folder: folder.into(),
+                manifest,
+                index,
+                records,
+                heights: Mutex::default(),
+                matches: Mutex::default(),
+            })
+        };
+        open().map_err(TilerError::cache(folder))
+    }
+
+    /// What the source said of itself.
+    pub fn origin(&self) -> &Origin {
+        &self.manifest.origin
+    }
+
+    /// The number of features, without the skipped ones.
+    pub fn features(&self) -> u64 {
+        self.manifest.features
+    }
+
+    /// The number of features that had nothing to draw.
+    pub fn skipped(&self) -> u64 {
+        self.manifest.skipped
+    }
+
+    /// The first 10,000 features that were skipped or lost a part.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.manifest.remarks
+    }
+
+    /// The remarks in words: the totals, and the features concerned by reason.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        let outcomes = [
+            (true, self.manifest.skipped, "skipped"),
+            (false, self.manifest.flawed, "drawn only in part"),
+        ];
+        for (skipped, total, outcome) in outcomes.into_iter().filter(|outcome| outcome.1 > 0) {
+            let listed = self
+                .remarks()
+                .iter()
+                .filter(|remark| remark.skipped == skipped)
+                .take(20);
+            let mut list: Vec<String> = listed
+                .map(
+                    |Remark {
+                         ordinal,
+                         id,
+                         reason,
+                         ..
+                     }| match id {
+                        Some(id) => format!("feature {ordinal}, id {id:?} ({reason})"),
+                        None => format!("feature {ordinal} ({reason})"),
+                    },
+                )
+                .collect();
+            if total > list.len() as u64 {
+                list.push(format!("and {} more", total - list.len() as u64));
+            }
+            let all = self.features() + self.skipped();
+            warnings.push(format!(
+                "{total} of {all} features {outcome}: {}",
+                list.join("; ")
+            ));
+        }
+        warnings
+    }
+
+    /// West, south, east, north in degrees, to 3 cm; west > east crosses the antimeridian.
+    pub fn bounds(&self) -> Option<[f64; 4]> {
+        (self.features() > 0).then(|| degrees(self.manifest.extent))
+    }
+
+    /// The properties, in the order in which they first appear.
+    pub fn fields(&self) -> Vec<Field> {
+        self.manifest
+            .fields
+            .iter()
+            .map(fields::Tally::to_field)
+            .collect()
+    }
+
+    pub(crate) fn field_number(&self, name: &str) -> Option<usize> {
+        self.manifest
+            .fields
+            .iter()
+            .position(|field| field.name == name)
+    }
+
+    pub(crate) fn columns(&self) -> impl Iterator<Item = (&str, ColumnType)> {
+        self.manifest
+            .fields
+            .iter()
+            .map(|field| (field.name.as_str(), field.column_type(self.features())))
+    }
+
+    pub(crate) fn entries(&self) -> &[Entry] {
+        bytemuck::try_cast_slice(&self.index).unwrap_or_default()
+    }
+
+    /// The feature's own id, else its unique `id` property, else `#` and its place in the source.
+    pub(crate) fn id<'a>(&self, entry: &Entry, record: &Record<'a>) -> Cow<'a, str> {
+        if !record.id.is_empty() {
+            return record.id.into();
+        }
+        let property = record.property(self.manifest.id_field);
+        property.map_or_else(
+            || format!("#{}", entry.ordinal).into(),
+            |cell| cell.to_text(),
+        )
+    }
+
+    /// Every field, with null where the feature has no value.
+    pub(crate) fn properties(&self, record: &Record<'_>) -> Map<String, Value> {
+        let mut values = vec![Value::Null; self.manifest.fields.len()];
+        for (field, cell) in record.properties() {
+            if let Some(value) = values.get_mut(field) {
+                *value = cell.to_value();
+            }
+        }
+        self.manifest
+            .fields
+            .iter()
+            .map(|field| field.name.clone())
+            .zip(values)
+            .collect()
+    }
+
+    /// Reads the features at these ascending places in the index. Near ones share a read.
+    ///
+    /// Records are read rather than mapped so that they never count as the process's memory.
+    pub(crate) fn read(
+        &self,
+        places: impl IntoIterator<Item = u32>,
+    ) -> Result<Records, TilerError> {
+        let mut entries: Vec<Entry> = places
+            .into_iter()
+            .map(|place| self.entries()[place as usize])
+            .collect();
+        let (mut bytes, mut window) = (Vec::new(), Vec::new());
+        let near = |a: &Entry, b: &Entry| {
+            b.offset
+                .wrapping_sub(a.offset)
+                .wrapping_sub(a.length.into())
+                <= 2048
+        };
+        for group in entries.chunk_by_mut(near) {
+            let (start, last) = (group[0].offset, group[group.len() - 1]);
+            let end = last.offset.saturating_add(last.length.into());
+            if end > self.manifest.record_bytes || end < start {
+                return Err(TilerError::cache(&self.folder)(damaged()));
+            }
+            window.resize((end - start) as usize, 0);
+            read_at(&self.records, &mut window, start).map_err(TilerError::cache(&self.folder))?;
+            for entry in group {
+                entry.offset -= start;
+                let record = &window[entry.bytes()];
+                entry.offset = bytes.len() as u64;
+                bytes.extend_from_slice(record);
+            }
+        }
+        Ok(Records { entries, bytes })
+    }
+
+    /// Each feature's height by `field`; NaN where it has none.
+    pub(crate) fn heights(&self, field: &str) -> Result<Option<Arc<Vec<f32>>>, TilerError> {
+        let Some(number) = self.field_number(field) else {
+            return Ok(None);
+        };
+        let height = |record: &Record<'_>| record.property(Some(number)).and_then(metres);
+        self.derive(&self.heights, field, |record| {
+            height(record).map_or(f32::NAN, |h| h as f32)
+        })
+        .map(Some)
+    }
+
+    /// Whether each feature passes `filter`.
+    pub(crate) fn matches(&self, filter: &Hook<bool>) -> Result<Arc<Vec<bool>>, TilerError> {
+        self.derive(&self.matches, filter.key(), |record| {
+            filter.call(&self.properties(record))
+        })
+    }
+
+    fn derive<T: Clone + Default + Send>(
+        &self,
+        kept: &Derived<T>,
+        name: &str,
+        value: impl Fn(&Record<'_>) -> T + Sync,
+    ) -> Result<Arc<Vec<T>>, TilerError> {
+        if let Some((_, values)) = kept.lock().as_ref().filter(|(known, _)| known == name) {
+            return Ok(values.clone());
+        }
+        let mut values = vec![T::default(); self.entries().len()];
+        values
+            .par_chunks_mut(BLOCK)
+            .enumerate()
+            .try_for_each(|(block, values)| {
+                let records = self.read(((block * BLOCK) as u32..).take(values.len()))?;
+                values
+                    .iter_mut()
+                    .zip(records.iter())
+                    .for_each(|(slot, (_, record))| *slot = value(&record));
+                Ok(())
+            })?;
+        Ok(kept
+            .lock()
+            .insert((name.into(), Arc::new(values)))
+            .1
+            .clone())
+    }
+}
+
+fn damaged() -> io::Error {
+    io::Error::new(
+        io::ErrorKind::InvalidData,
+        "the import is damaged or of another version",
+    )
+}
+
+/// Index bounds as degrees, with longitudes in −180° to 180°.
+pub(crate) fn degrees(bounds: [i32; 4]) -> [f64; 4] {
+    wrap(bounds.map(|units| f64::from(units) / UNITS_PER_DEGREE))
+}
+
+/// Brings longitudes that ran on past ±180° back, so that west > east where the area crosses.
+pub(crate) fn wrap([west, south, east, north]: [f64; 4]) -> [f64; 4] {
+    if east - west >= 360.0 {
+        return [-180.0, south, 180.0, north];
+    }
+    let shift = mend::turns_from(-180.0, west);
+    let east = east - shift;
+    [
+        west - shift,
+        south,
+        if east > 180.0 { east - 360.0 } else { east },
+        north,
+    ]
+}
+
+#[cfg(unix)]
+fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(windows)]
+fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    let mut done = 0;
+    while done < buffer.len() {
+        match std::os::windows::fs::FileExt::seek_read(
+            file,
+            &mut buffer[done..],
+            offset + done as u64,
+        )? {
+            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+            read => done += read,
+        }
+    }
+    Ok(())
+}

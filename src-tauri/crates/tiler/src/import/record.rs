@@ -1,0 +1,265 @@
+//! How one feature is stored: a fixed [`Entry`] in the index, and a [`Record`] of any length.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Cell;
+
+/// Index coordinates count these to a degree: 2.7 cm each, and ±512° in an `i32`.
+pub(crate) const UNITS_PER_DEGREE: f64 = (1 << 22) as f64;
+/// 360° in index units.
+pub(crate) const TURN: i64 = 360 << 22;
+
+/// All that planning knows of a feature.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Entry {
+    /// Where its record starts.
+    pub offset: u64,
+    /// West, south, east, north, rounded outward. Longitudes run on past 180°.
+    pub bounds: [i32; 4],
+    /// The lowest and highest height before extrusion.
+    pub heights: [f32; 2],
+    /// The horizontal diagonal in metres.
+    pub span: f32,
+    /// The number of positions, and [`Self::EXTRUDABLE`].
+    pub shape: u32,
+    /// The record's length.
+    pub length: u32,
+    /// Its place in the source, from 0.
+    pub ordinal: u32,
+}
+
+impl Entry {
+    /// Set in `shape` if the feature has a polygon.
+    pub const EXTRUDABLE: u32 = 1 << 31;
+
+    pub fn is_extrudable(&self) -> bool {
+        self.shape & Self::EXTRUDABLE != 0
+    }
+
+    pub fn positions(&self) -> u32 {
+        self.shape & !Self::EXTRUDABLE
+    }
+
+    pub fn centre(&self) -> [i32; 2] {
+        let [west, south, east, north] = self.bounds;
+        [west.midpoint(east), south.midpoint(north)]
+    }
+
+    pub fn bytes(&self) -> std::ops::Range<usize> {
+        self.offset as usize..self.offset as usize + self.length as usize
+    }
+}
+
+/// What a part's rings mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum PartKind {
+    /// One list of points.
+    Points,
+    /// One line string.
+    Line,
+    /// A footprint: open rings, the first counter-clockwise and its holes clockwise.
+    Polygon,
+    /// A flat surface anywhere in space: open rings, counter-clockwise from outside.
+    Face,
+}
+
+/// Lists of positions: a polygon's rings, or the one list of a line or of points.
+#[derive(Clone, Debug, Default)]
+pub struct Rings {
+    /// Every position, ring after ring.
+    pub positions: Vec<[f64; 3]>,
+    /// Where each ring ends.
+    pub ends: Vec<u32>,
+}
+
+impl Rings {
+    /// Empties it for reuse.
+    pub fn clear(&mut self) {
+        self.positions.clear();
+        self.ends.clear();
+    }
+
+    /// Ends the ring that the latest positions make.
+    pub fn end_ring(&mut self) {
+        self.ends.push(self.positions.len() as u32);
+    }
+
+    /// Each ring's range of positions.
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts
+            .zip(&self.ends)
+            .map(|(&start, &end)| start as usize..end as usize)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[[f64; 3]]> {
+        self.ranges().map(|range| &self.positions[range])
+    }
+}
+
+pub(crate) fn write_sized(out: &mut Vec<u8>, bytes: &[u8]) {
+    out.extend_from_slice(&(bytes.len() as u32).to_le_bytes());
+    out.extend_from_slice(bytes);
+}
+
+pub(crate) fn write_property(out: &mut Vec<u8>, field: u16, cell: Cell<'_>) {
+    let [low, high] = field.to_le_bytes();
+    let mut fixed = |tag: u8, bytes: [u8; 8]| {
+        out.extend_from_slice(&[low, high, tag]);
+        out.extend_from_slice(&bytes);
+    };
+    match cell {
+        Cell::Null => {}
+        Cell::Bool(value) => out.extend_from_slice(&[low, high, u8::from(value)]),
+        Cell::Int(value) => fixed(2, value.to_le_bytes()),
+        Cell::Uint(value) => fixed(3, value.to_le_bytes()),
+        Cell::Float(value) => fixed(4, value.to_le_bytes()),
+        Cell::Text(text) | Cell::Json(text) => {
+            out.extend_from_slice(&[low, high, if matches!(cell, Cell::Text(_)) { 5 } else { 6 }]);
+            write_sized(out, text.as_bytes());
+        }
+    }
+}
+
+pub(crate) fn write_part(
+    out: &mut Vec<u8>,
+    kind: PartKind,
+    colour: Option<[u8; 4]>,
+    rings: &Rings,
+) {
+    let axes = if rings.positions.iter().any(|p| p[2] != 0.0) {
+        3
+    } else {
+        2
+    };
+    out.extend_from_slice(&[kind as u8, axes as u8]);
+    out.extend_from_slice(&colour.unwrap_or_default());
+    write_sized(out, bytemuck::cast_slice(&rings.ends));
+    for position in &rings.positions {
+        out.extend_from_slice(bytemuck::cast_slice(&position[..axes]));
+    }
+}
+
+/// Reads from the front of a record. A damaged one ends early rather than panicking.
+#[derive(Clone, Copy)]
+struct Cursor<'a>(&'a [u8]);
+
+impl<'a> Cursor<'a> {
+    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let (head, rest) = self.0.split_first_chunk()?;
+        self.0 = rest;
+        Some(*head)
+    }
+
+    fn sized(&mut self) -> Option<&'a [u8]> {
+        let length = u32::from_le_bytes(self.array()?);
+        self.0.split_off(..length as usize)
+    }
+
+    fn property(&mut self) -> Option<(usize, Cell<'a>)> {
+        let [low, high, tag] = self.array()?;
+        let cell = match tag {
+            0 | 1 => Cell::Bool(tag == 1),
+            2 => Cell::Int(i64::from_le_bytes(self.array()?)),
+            3 => Cell::Uint(u64::from_le_bytes(self.array()?)),
+            4 => Cell::Float(f64::from_le_bytes(self.array()?)),
+            5 => Cell::Text(str::from_utf8(self.sized()?).ok()?),
+            _ => Cell::Json(str::from_utf8(self.sized()?).ok()?),
+        };
+        Some((usize::from(u16::from_le_bytes([low, high])), cell))
+    }
+}
+
+/// A feature's id, properties and parts.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Record<'a> {
+    /// Empty where the source gave none.
+    pub id: &'a str,
+    properties: &'a [u8],
+    parts: &'a [u8],
+}
+
+impl<'a> Record<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Self {
+        let mut cursor = Cursor(bytes);
+        let id = cursor
+            .sized()
+            .and_then(|id| str::from_utf8(id).ok())
+            .unwrap_or_default();
+        let properties = cursor.sized().unwrap_or_default();
+        Self {
+            id,
+            properties,
+            parts: cursor.0,
+        }
+    }
+
+    /// The values that are not null, by field number.
+    pub fn properties(&self) -> impl Iterator<Item = (usize, Cell<'a>)> + use<'a> {
+        let mut cursor = Cursor(self.properties);
+        std::iter::from_fn(move || cursor.property())
+    }
+
+    pub fn property(&self, field: Option<usize>) -> Option<Cell<'a>> {
+        let field = field?;
+        self.properties()
+            .filter(|&(known, _)| known == field)
+            .last()
+            .map(|(_, cell)| cell)
+    }
+
+    pub fn parts(&self) -> Parts<'a> {
+        Parts(Cursor(self.parts))
+    }
+}
+
+/// The parts of a record that have not been read yet.
+pub(crate) struct Parts<'a>(Cursor<'a>);
+
+impl Parts<'_> {
+    /// Reads the next part's positions into `rings`, and returns its kind and own colour.
+    pub fn read(&mut self, rings: &mut Rings) -> Option<(PartKind, Option<[u8; 4]>)> {
+        use PartKind::{Face, Line, Points, Polygon};
+        let [kind, axes] = self.0.array()?;
+        let colour = self.0.array()?;
+        rings.clear();
+        rings.ends.extend(
+            self.0
+                .sized()?
+                .as_chunks()
+                .0
+                .iter()
+                .map(|&end| u32::from_le_bytes(end)),
+        );
+        for _ in 0..*rings.ends.last()? {
+            let mut number = || self.0.array().map(f64::from_le_bytes);
+            rings.positions.push([
+                number()?,
+                number()?,
+                if axes == 3 { number()? } else { 0.0 },
+            ]);
+        }
+        let kind = *[Points, Line, Polygon, Face].get(usize::from(kind))?;
+        rings
+            .ends
+            .is_sorted()
+            .then_some((kind, (colour != [0; 4]).then_some(colour)))
+    }
+}
+
+/// Replaces each field number `n` in a record by `numbers[n]`.
+pub(crate) fn renumber_fields(record: &mut [u8], numbers: &[u16]) {
+    let parsed = Record::parse(record);
+    let end = record.len() - parsed.parts.len();
+    let mut at = end - parsed.properties.len();
+    loop {
+        let mut cursor = Cursor(&record[at..end]);
+        let Some((field, _)) = cursor.property() else {
+            return;
+        };
+        let next = end - cursor.0.len();
+        record[at..at + 2].copy_from_slice(&numbers[field].to_le_bytes());
+        at = next;
+    }
+}

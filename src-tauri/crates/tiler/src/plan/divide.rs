@@ -1,0 +1,175 @@
+//! The schemes: how a tile's features are shared among its children.
+
+use std::collections::HashMap;
+
+use tegel_tileset::TileCoord;
+
+use super::{Extent, select::Item};
+use crate::{Recipe, Scheme};
+
+/// A grid has at most this many cells a side.
+const MOST_CELLS: f64 = 512.0;
+
+/// The part of space that a tile stands for. Its features' centres lie in it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Cell {
+    pub coord: TileCoord,
+    from: [f64; 3],
+    to: [f64; 3],
+}
+
+impl Cell {
+    pub fn root(extent: &Extent) -> Self {
+        let [west, south, east, north] = extent.bounds.map(f64::from);
+        let [low, high] = extent.heights.map(|metres| f64::from(metres) * 100.0);
+        Self {
+            coord: TileCoord::ROOT,
+            from: [west, south, low],
+            to: [east, north, high],
+        }
+    }
+}
+
+/// The children that hold anything, each with its stretch of the parent's items.
+pub(super) type Shares<'a> = Vec<(Cell, &'a mut [Item])>;
+
+pub(super) fn divide<'a>(
+    cell: Cell,
+    items: &'a mut [Item],
+    recipe: &Recipe,
+    whole: &Extent,
+) -> Shares<'a> {
+    let mut shares = match recipe.scheme {
+        Scheme::Grid if cell.coord.level == 0 => into_grid(cell, items, recipe, whole),
+        // A grid's cell that is over budget is divided further as a quadtree.
+        Scheme::Quadtree | Scheme::Grid => halve_axes(cell, items, 2),
+        Scheme::Octree => halve_axes(cell, items, 3),
+        Scheme::Kd => at_median(cell, items),
+    };
+    shares.retain(|(_, items)| !items.is_empty());
+    shares
+}
+
+/// Moves the items that pass `test` to the front and returns their number. Items that are
+/// in place stay untouched, which along the curve is nearly all of them.
+pub(super) fn partition(items: &mut [Item], test: impl Fn(&Item) -> bool) -> usize {
+    let (mut front, mut back) = (0, items.len());
+    loop {
+        front += items[front..back]
+            .iter()
+            .take_while(|item| test(item))
+            .count();
+        back -= items[front..back]
+            .iter()
+            .rev()
+            .take_while(|item| !test(item))
+            .count();
+        if front == back {
+            return front;
+        }
+        items.swap(front, back - 1);
+    }
+}
+
+/// Four or eight equal cells, in Morton order.
+fn halve_axes(cell: Cell, items: &mut [Item], axes: usize) -> Shares<'_> {
+    let mut parts = vec![(0, cell, items)];
+    for axis in (0..axes).rev() {
+        let middle = cell.from[axis].midpoint(cell.to[axis]);
+        let limit = middle.ceil() as i32;
+        let halves = parts.into_iter().flat_map(|(index, cell, items)| {
+            let (mut low, mut high) = (cell, cell);
+            (low.to[axis], high.from[axis]) = (middle, middle);
+            let count = partition(items, |item| item.at[axis] < limit);
+            let (below, above) = items.split_at_mut(count);
+            [(index, low, below), (index | 1 << axis, high, above)]
+        });
+        parts = halves.collect();
+    }
+    parts
+        .into_iter()
+        .map(|(index, part, items)| {
+            (
+                Cell {
+                    coord: cell.coord.child(index),
+                    ..part
+                },
+                items,
+            )
+        })
+        .collect()
+}
+
+fn at_median(cell: Cell, items: &mut [Item]) -> Shares<'_> {
+    let point = |item: &Item| Extent {
+        bounds: [item.at[0], item.at[1], item.at[0], item.at[1]],
+        heights: [0.0; 2],
+    };
+    let [width, depth, _] = items
+        .iter()
+        .map(point)
+        .fold(Extent::EMPTY, Extent::union)
+        .size();
+    let (axis, half) = (usize::from(depth > width), items.len() / 2);
+    items.select_nth_unstable_by_key(half, |item| {
+        i64::from(item.at[axis]) << 32 | i64::from(item.place)
+    });
+    let (below, above) = items.split_at_mut(half);
+    let child = |side| Cell {
+        coord: cell.coord.child(side),
+        ..cell
+    };
+    vec![(child(0), below), (child(1), above)]
+}
+
+fn into_grid<'a>(cell: Cell, items: &'a mut [Item], recipe: &Recipe, whole: &Extent) -> Shares<'a> {
+    let size = whole.size();
+    let least = (size[0].max(size[1]) / MOST_CELLS).max(1.0);
+    let steps = |side: f64| {
+        [0, 1].map(|axis| (cell.to[axis] - cell.from[axis]).max(1.0) * side / size[axis].max(0.01))
+    };
+    let locate = |item: &Item, steps: [f64; 2]| {
+        [0, 1].map(|axis| ((f64::from(item.at[axis]) - cell.from[axis]) / steps[axis]) as u32)
+    };
+    let side = recipe.cell_size.unwrap_or_else(|| {
+        // Shrinks the cells until the fullest fits the budget, judging by a sample.
+        let (budget, stride) = (
+            recipe.max_features as usize,
+            (recipe.max_features as usize / 64).max(1),
+        );
+        let mut side = size[0].max(size[1]) * 1.001;
+        while side > least {
+            let mut counts = HashMap::new();
+            items
+                .iter()
+                .step_by(stride)
+                .for_each(|item| *counts.entry(locate(item, steps(side))).or_insert(0) += stride);
+            let fullest = counts.into_values().max().unwrap_or(0);
+            if fullest <= budget {
+                break;
+            }
+            side *= (budget as f64 / fullest as f64).sqrt().min(0.85);
+        }
+        side
+    });
+    let steps = steps(side.max(least));
+    items.sort_by_cached_key(|item| {
+        let [column, row] = locate(item, steps);
+        row << 16 | column
+    });
+    let cells = items
+        .chunk_by_mut(|a, b| locate(a, steps) == locate(b, steps))
+        .map(|items| {
+            let at = locate(&items[0], steps);
+            let mut part = Cell {
+                coord: TileCoord::new(1, at[0], at[1], 0),
+                ..cell
+            };
+            for axis in 0..2 {
+                part.from[axis] += f64::from(at[axis]) * steps[axis];
+                part.to[axis] = part.from[axis] + steps[axis];
+            }
+            (part, items)
+        });
+    cells.collect()
+}
