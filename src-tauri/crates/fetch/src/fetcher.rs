@@ -10,7 +10,7 @@ use std::{
 use url::Url;
 
 use crate::{
-    Access, Cache, Conditions, Counters, Error, RequestRecord, Result, Scope, cache_dir,
+    Access, Cache, Conditions, Counters, Error, Reply, RequestRecord, Result, Scope, cache_dir,
     conditions::Link, http::Connections, log::Log, uri::is_http,
 };
 
@@ -117,27 +117,29 @@ impl Fetcher {
 
     /// Logs a `read` that does not use HTTP, and puts it under the simulated conditions.
     /// HTTP has both already, so its reads pass straight through.
-    pub async fn simulate<T: AsRef<[u8]>, E: From<Error> + Display>(
+    pub async fn simulate<E: From<Error> + Display>(
         &self,
         url: &Url,
-        read: impl Future<Output = Result<T, E>>,
-    ) -> Result<T, E> {
+        read: impl Future<Output = Result<Reply, E>>,
+    ) -> Result<Reply, E> {
         if is_http(url) {
             return read.await;
         }
-        let entry = self.0.log.begin(url);
-        let result: Result<T, E> = async {
+        let mut entry = self.0.log.begin(url);
+        let result: Result<Reply, E> = async {
             self.0.link.connect(url).await?;
             let reply = read.await?;
-            let size = reply.as_ref().len();
-            self.0.link.carry(size).await?;
+            self.0.link.carry(reply.bytes.len()).await?;
             Ok(reply)
         }
         .await;
+        if let Ok(reply) = &result {
+            (entry.record.status, entry.record.cache) = (reply.status, reply.cache);
+        }
         entry.end(
             result
                 .as_ref()
-                .map(|reply| reply.as_ref().len())
+                .map(|reply| reply.bytes.len())
                 .map_err(E::to_string),
         );
         result

@@ -34,5 +34,5 @@ pub use self::{
     package::{PackageWriter, write_package},
     reply::{CacheState, Reply},
     scope::Scope,
-    uri::{redact, relative, resolve},
+    uri::{redact, relative, resolve, without_secrets},
 };

@@ -132,6 +132,39 @@ pub fn redact(url: &Url) -> String {
     shown.into()
 }
 
+/// The URL as a project may store it: without its user, and without the parameters whose names
+/// suggest a credential. Unlike [`redact`], it keeps unknown ones, which the server may need.
+pub fn without_secrets(url: &Url) -> Url {
+    const HINTS: [&str; 11] = [
+        "key",
+        "token",
+        "secret",
+        "pass",
+        "pwd",
+        "auth",
+        "sig",
+        "credential",
+        "session",
+        "jwt",
+        "appid",
+    ];
+    let is_secret = |pair: &str| {
+        HINTS
+            .iter()
+            .any(|hint| pair_name(pair).replace(['-', '_'], "").contains(hint))
+    };
+    let mut plain = without_user(url);
+    if !url.cannot_be_a_base() {
+        set_pairs(
+            &mut plain,
+            &raw_pairs(url)
+                .filter(|pair| !is_secret(pair))
+                .collect::<Vec<_>>(),
+        );
+    }
+    plain
+}
+
 /// The URL without user name, password and fragment.
 pub(crate) fn without_user(url: &Url) -> Url {
     let mut url = url.clone();
@@ -225,6 +258,16 @@ mod tests {
         assert_eq!(
             redact(&secret),
             "https://a.example/wms?REQUEST=GetMap&odd=***&***"
+        );
+    }
+
+    #[test]
+    fn a_stored_url_keeps_what_is_no_credential() {
+        let secret =
+            url("https://me:pw@a.example/wms?map=a.map&API_KEY=1&access_token=2&X-Amz-Signature=3");
+        assert_eq!(
+            without_secrets(&secret).as_str(),
+            "https://a.example/wms?map=a.map"
         );
     }
 

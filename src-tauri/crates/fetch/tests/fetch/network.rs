@@ -176,7 +176,7 @@ async fn simulated_failures_follow_their_seed_in_any_order() {
         for tile in tiles {
             let url = Url::parse(&format!("tegel://layer/{tile}.glb")).unwrap();
             if fetcher
-                .simulate(&url, async { Ok::<_, Error>(Bytes::new()) })
+                .simulate(&url, async { Ok::<_, Error>(Bytes::new().into()) })
                 .await
                 .is_err()
             {
@@ -201,13 +201,14 @@ async fn a_slow_link_holds_a_reply_until_it_is_lifted() {
         ..Conditions::default()
     });
     let url = Url::parse("tegel://layer/0.glb").unwrap();
-    let mut read =
-        std::pin::pin!(fetcher.simulate(&url, async { Ok::<_, Error>(vec![0; 10_000]) }));
+    let mut read = std::pin::pin!(fetcher.simulate(&url, async {
+        Ok::<_, Error>(Bytes::from(vec![0; 10_000]).into())
+    }));
     assert!(
         tokio::time::timeout(Duration::from_millis(50), &mut read)
             .await
             .is_err()
     );
     fetcher.set_conditions(Conditions::default());
-    assert_eq!(read.await.unwrap().len(), 10_000);
+    assert_eq!(read.await.unwrap().bytes.len(), 10_000);
 }
