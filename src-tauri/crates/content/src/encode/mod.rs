@@ -5,6 +5,7 @@
 mod buffer;
 mod mesh;
 mod table;
+mod table_glb;
 
 use serde_json::{Value, json};
 
