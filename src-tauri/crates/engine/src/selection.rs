@@ -149,6 +149,7 @@ struct Mark {
     pass: u32,
     decision: Decision,
     needed: bool,
+    warm: bool,
     drawn: bool,
 }
 
@@ -168,6 +169,8 @@ pub struct Selection {
     /// The tiles that were reached and are in view.
     pub visited: usize,
     pub(crate) needed: Bytes,
+    /// The known sizes of the tiles just out of view.
+    pub(crate) warm: Bytes,
     pub(crate) measured: usize,
     pub(crate) unmeasured: usize,
     /// Needed tiles that have failed or were cancelled.
@@ -182,6 +185,7 @@ impl Selection {
         self.held.clear();
         self.wants.clear();
         self.halted.clear();
+        self.warm = Bytes::default();
         (self.covered, self.can_coarsen, self.needed) = (false, false, Bytes::default());
         (self.visited, self.measured, self.unmeasured) = (0, 0, 0);
         // Pass 0 means "never".
@@ -206,6 +210,18 @@ impl Selection {
         self.needed += state.bytes;
         self.measured += usize::from(state.measured);
         self.unmeasured += usize::from(!state.measured);
+    }
+
+    /// Asks for a tile that is just out of view, if there is memory to spare.
+    pub fn keep_warm(&mut self, tile: TileId, state: &TileState) {
+        self.mark(tile).warm = true;
+        self.warm += state.bytes;
+        if matches!(state.residency, Residency::Cold | Residency::Loading) {
+            self.wants.push(Want {
+                tile,
+                urgency: Urgency::Warm,
+            });
+        }
     }
 
     #[inline]
@@ -241,6 +257,10 @@ impl Selection {
 
     pub(crate) fn needs(&self, tile: TileId) -> bool {
         self.current(tile).is_some_and(|mark| mark.needed)
+    }
+
+    pub(crate) fn is_warm(&self, tile: TileId) -> bool {
+        self.current(tile).is_some_and(|mark| mark.warm)
     }
 
     /// Passes since the tile was last reached.

@@ -8,9 +8,7 @@ use tegel_geo::PlaneMask;
 use tegel_geo::ellipsoid::{SEMI_MINOR, is_on_earth};
 use tegel_tileset::{Node, Refine, TileId, TileTree};
 
-use crate::{
-    Decision, Query, Residency, Selection, TileSelector, TileState, TileStates, Urgency, Want,
-};
+use crate::{Decision, Query, Residency, Selection, TileSelector, TileState, TileStates, Urgency};
 
 /// Selects by screen-space error, with frustum and horizon culling and mixed `ADD` and `REPLACE`.
 #[derive(Debug, Default)]
@@ -82,6 +80,7 @@ struct Walk<'a> {
     selection: &'a mut Selection,
     /// Nothing nearer than this is behind the horizon.
     horizon_distance: f64,
+    tree_is_full: bool,
 }
 
 impl TileSelector for TilesInView {
@@ -109,6 +108,7 @@ impl TileSelector for TilesInView {
             query,
             selection,
             horizon_distance,
+            tree_is_full: tree.len() >= query.settings.max_tiles,
         };
 
         // The frame below the root only collects the root's outcome.
@@ -120,7 +120,11 @@ impl TileSelector for TilesInView {
                     Visit::Done(outcome) => (tile, outcome),
                     Visit::Descend(inner) => {
                         self.stack.push(std::mem::replace(&mut frame, inner));
-                        next = tree.node(tile).first_child.or_else(|| tree.expand(tile));
+                        next = tree.node(tile).first_child;
+                        if next.is_none() {
+                            next = tree.expand(tile);
+                            walk.tree_is_full = tree.len() >= query.settings.max_tiles;
+                        }
                         continue;
                     }
                 },
@@ -212,6 +216,11 @@ impl Walk<'_> {
         }
     }
 
+    #[inline]
+    fn can_descend(&self, node: &Node) -> bool {
+        node.first_child.is_some() || node.has_children && !self.tree_is_full
+    }
+
     /// A child of an `ADD` tile is judged by its parent's error at its own distance.
     #[inline]
     fn is_too_far(&self, node: &Node, above: &Context) -> bool {
@@ -235,7 +244,7 @@ impl Walk<'_> {
     ) -> Visit {
         self.selection.need(tile, state, Urgency::InView);
         let guarded = own.guard != Guard::None;
-        if node.has_children {
+        if self.can_descend(node) {
             let distance = node.volume.distance(&self.query.eye).0;
             let range = self.query.affordable_range(node);
             // With no ancestor to stand in for a broken tile, its children do.
@@ -275,7 +284,9 @@ impl Walk<'_> {
             guard => guard,
         };
         let range = self.query.range(node);
-        if node.has_children && (node.is_link || node.volume.distance(&self.query.eye).0 < range) {
+        if self.can_descend(node)
+            && (node.is_link || node.volume.distance(&self.query.eye).0 < range)
+        {
             let add_range = (node.refine == Refine::Add && !node.is_link).then_some(range);
             let inner = Context {
                 guard,
@@ -313,12 +324,11 @@ impl Walk<'_> {
     ) -> Visit {
         let has_files = node.awaits.is_some() || is_drawable(node, state);
         if own.guard == Guard::None {
-            let unloaded = matches!(state.residency, Residency::Cold | Residency::Loading);
-            if has_files && unloaded && why == Decision::Culled && self.is_warm(node, &own) {
-                self.selection.wants.push(Want {
-                    tile,
-                    urgency: Urgency::Warm,
-                });
+            if why == Decision::Culled && self.is_warm(node, &own) {
+                if !has_files {
+                    return self.enter_empty(tile, node, own);
+                }
+                self.selection.keep_warm(tile, state);
             }
             return ABSENT;
         }

@@ -40,6 +40,9 @@ pub struct SelectorSettings {
     pub horizon_culling: bool,
     /// Tiles within a view this many times as wide are fetched ahead; 1 turns that off.
     pub warm_margin: f64,
+    /// The tree is not expanded beyond this many tiles. A few bytes of JSON can describe billions,
+    /// all in view.
+    pub max_tiles: usize,
 }
 
 impl SelectorSettings {
@@ -50,6 +53,7 @@ impl SelectorSettings {
             max_error,
             horizon_culling: true,
             warm_margin: 1.25,
+            max_tiles: 300_000,
         }
     }
 

@@ -55,6 +55,7 @@ impl ComposableTileMapper {
         let mut victims: Vec<TileId> = self.resident().filter(spare).collect();
         victims.sort_by_key(|&tile| {
             (
+                scene.selection.is_warm(tile),
                 Reverse(scene.selection.age(tile)),
                 Reverse(scene.tree.depth(tile)),
             )
@@ -89,14 +90,12 @@ impl ComposableTileMapper {
     /// Prunes unused branches once the tree has outgrown its budget.
     pub(super) fn prune(&mut self) {
         let scene = &self.scene;
-        let Some(root) = scene.root.filter(|_| {
-            scene.tree.len()
-                > self
-                    .settings
-                    .memory
-                    .tiles
-                    .max(scene.pruned_to + scene.pruned_to / 4)
-        }) else {
+        let outgrown = (scene.pruned_to + scene.pruned_to / 4)
+            .min(self.settings.selector.max_tiles.saturating_sub(1));
+        let Some(root) = scene
+            .root
+            .filter(|_| scene.tree.len() > self.settings.memory.tiles.max(outgrown))
+        else {
             return;
         };
         let (mut stack, mut unused) = (vec![root], Vec::new());

@@ -296,7 +296,9 @@ impl Inquiry<'_> {
                 )
             }
         };
-        if self.distance(measured) < range && self.query.coarsening > 1.0 {
+        if self.distance(measured) < range
+            && (self.query.coarsening > 1.0 || tree.len() >= self.query.settings.max_tiles)
+        {
             return answer(
                 Reason::OverBudget,
                 format!("Not drawn: {whose} {error}, but {}.", self.coarsened()),
@@ -439,6 +441,12 @@ impl Inquiry<'_> {
     }
 
     fn coarsened(&self) -> String {
+        if self.query.coarsening == 1.0 {
+            return format!(
+                "the tree has reached its limit of {} tiles in memory",
+                self.query.settings.max_tiles
+            );
+        }
         format!(
             "the memory budget of {} has raised the limit to {}",
             megabytes(self.mapper.settings.memory.total),

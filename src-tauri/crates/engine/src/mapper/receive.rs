@@ -2,7 +2,8 @@
 
 use tegel_tileset::{Schema, TileId};
 
-use super::{ComposableTileMapper, Halt};
+use super::{ComposableTileMapper, Halt, Scene};
+use crate::selector::is_drawable;
 use crate::{
     Event, Failure, FailureKind, Millis, Phases, Reply, RequestId, RequestKind, Residency, Status,
 };
@@ -69,6 +70,10 @@ impl ComposableTileMapper {
             reason,
         };
         let scene = &mut self.scene;
+        // Where a farther band has content, a missing nearer one is a fault, and the farther stays.
+        let has_fallback = |parent| is_drawable(scene.tree.node(parent), &scene.tiles.get(parent));
+        let may_be_absent =
+            scene.tree.may_be_absent(tile) && !scene.tree.parent(tile).is_some_and(has_fallback);
         match (kind, reply) {
             (RequestKind::Content(content), Reply::Content { bytes, features }) => {
                 if let Some(load) = scene.loads.get_mut(&tile) {
@@ -91,12 +96,7 @@ impl ComposableTileMapper {
                     kind: FailureKind::Missing,
                     ..
                 }),
-            ) if scene.tree.may_be_absent(tile)
-                && scene
-                    .tree
-                    .parent(tile)
-                    .is_none_or(|parent| scene.tiles.get(parent).residency != Residency::Ready) => {
-            }
+            ) if may_be_absent => scene.accept_absence(tile),
             (RequestKind::Subtree, Reply::Subtree(file)) => scene
                 .tree
                 .attach_subtree(tile, &file)
@@ -174,5 +174,22 @@ impl ComposableTileMapper {
         state.residency = Residency::Halted;
         state.given_up |= halt.retry_at.is_none();
         self.scene.halts.insert(tile, halt);
+    }
+}
+
+impl Scene {
+    /// A cell has no content, so it was no fault that its nearer bands were found missing earlier.
+    fn accept_absence(&mut self, cell: TileId) {
+        for nearer in self.tree.descendants(cell) {
+            let failure = self
+                .halts
+                .get(&nearer)
+                .and_then(|halt| halt.failure.as_ref());
+            if failure.is_none_or(|failure| failure.kind != FailureKind::Missing) {
+                break;
+            }
+            self.halts.remove(&nearer);
+            self.tiles.edit(nearer).residency = Residency::Empty;
+        }
     }
 }

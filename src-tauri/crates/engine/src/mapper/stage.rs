@@ -166,16 +166,16 @@ impl ComposableTileMapper {
         selection.drop_refused();
     }
 
+    /// All the warm tiles must fit, or each would push out another for ever.
     fn limit_warm_loads(&mut self) {
-        let (memory, budget, scene) = (self.memory(), self.settings.memory, &mut self.scene);
-        let spare = !memory.constrained && scene.swap.is_none();
-        let fits = |tile| {
-            budget.holds((memory.resident + scene.tiles.get(tile).bytes).times(WARM_HEADROOM))
-        };
-        scene
-            .selection
-            .wants
-            .retain(|want| want.urgency != Urgency::Warm || spare && fits(want.tile));
+        let (memory, selection) = (self.memory(), &mut self.scene.selection);
+        let fits = self
+            .settings
+            .memory
+            .holds((memory.needed + selection.warm).times(WARM_HEADROOM));
+        if !fits || memory.constrained || self.scene.swap.is_some() {
+            selection.wants.retain(|want| want.urgency != Urgency::Warm);
+        }
     }
 
     fn want_browsed(&mut self) {

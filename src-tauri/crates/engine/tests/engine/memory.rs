@@ -142,3 +142,38 @@ fn layers_share_a_budget_fairly() {
         [500, 500]
     );
 }
+
+#[test]
+fn a_full_cache_still_fetches_ahead() {
+    let grid = TileSetBuilder::uniform_grid(square(0.0, 0.0, 1e4), 100, 100).content("{x}_{y}.glb");
+    let mut scene = Scene::new(grid.build().unwrap())
+        .with(budget(15))
+        .with(|s| s.selector.warm_margin = 1.25);
+    for step in 1..6 {
+        assert_eq!(
+            scene
+                .look(above(50.0 + 1000.0 * f64::from(step), 550.0, 45.0))
+                .settle()
+                .visible()
+                .len(),
+            1
+        );
+        assert_eq!(scene.host.requested.len(), 9 * step as usize);
+    }
+}
+
+#[test]
+fn billions_of_tiles_in_view_do_not_exhaust_memory() {
+    let grid = TileSetBuilder::uniform_grid(square(0.0, 0.0, 1024.0), 1_000_000, 1_000_000)
+        .geometric_error(1e6);
+    let mut scene = Scene::new(grid.build().unwrap()).with(|s| s.selector.max_tiles = 2000);
+    assert!(
+        scene
+            .look(above(512.0, 512.0, 900.0))
+            .tick()
+            .mapper
+            .tree()
+            .len()
+            < 2010
+    );
+}

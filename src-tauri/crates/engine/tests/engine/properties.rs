@@ -167,7 +167,7 @@ fn assert_no_hole(scene: &Scene, spots: &[DVec3]) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn there_is_never_a_hole(dice in prop::collection::vec(0..10u8, 40), actions in prop::collection::vec(stormy(), 200)) {

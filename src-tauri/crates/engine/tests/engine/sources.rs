@@ -239,3 +239,35 @@ fn real_sparse_trees_load_every_file_once() {
         );
     }
 }
+
+#[test]
+fn a_missing_band_ends_the_same_whichever_answer_comes_first() {
+    for slow in ["far", "near"] {
+        let grid = TileSetBuilder::uniform_grid(square(0.0, 0.0, 1024.0), 1, 1)
+            .content_within(200.0, "near")
+            .content_within(900.0, "far");
+        let mut set = grid.build().unwrap();
+        set.root.grid.as_mut().unwrap().sparse = true;
+        let mut scene = Scene::new(set.clone())
+            .serve("near", not_found())
+            .hold(slow);
+        assert_eq!(
+            scene.at_height(100.0).release(slow).settle().visible(),
+            ["far"]
+        );
+        let mut scene = Scene::new(set)
+            .serve("near", not_found())
+            .serve("far", not_found())
+            .hold(slow);
+        assert_eq!(
+            scene
+                .at_height(100.0)
+                .release(slow)
+                .settle()
+                .mapper
+                .failures()
+                .count(),
+            0
+        );
+    }
+}
