@@ -7,6 +7,7 @@ use tegel_tiler::{Baking, Import, Progress, Recipe, Stage, Tiling};
 
 use crate::{
     Info, Source, SourceError,
+    cartesian::Cartesian,
     data::Data,
     detect::{Format, HEAD, detect},
     existing::Existing,
@@ -130,6 +131,10 @@ impl TileSetFactory {
         if let Some(name) = input.strip_prefix("sample:") {
             sample::check_name(name)?;
             return workers::background(move || this.import_sample(&progress)).await;
+        }
+        if let Some(templates) = input.strip_prefix("cartesian:") {
+            let grid = Cartesian::new(templates, &recipe, this.fetcher, this.access)?;
+            return Ok(Opened::Tiles(Arc::new(grid)));
         }
         let scope = self.fetcher.open(input, self.access.clone())?;
         let name = if scope.root().scheme() == "file" {

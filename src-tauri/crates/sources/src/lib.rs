@@ -3,6 +3,7 @@
 //! [`TileSetFactory`] finds out what an input is and opens it as a [`Source`]. Someone's tileset
 //! passes through; a data file is imported once, then planned and cooked on demand.
 
+mod cartesian;
 mod data;
 mod detect;
 mod error;

@@ -200,6 +200,22 @@ fn house(
             WINDOW,
         );
     }
+    let back = street.moved_in(depth);
+    for (c, d) in lot
+        .edges()
+        .filter(|&(c, d)| back.depth(c.midpoint(d)).abs() < 0.01 && c.distance(d) > 4.0)
+    {
+        let middle = c.midpoint(d) + street.inward * 0.06;
+        for floor in 0..floors {
+            let sill = LAND + f64::from(floor) * STOREY + 1.1;
+            mason.panel(
+                middle + along * 1.2,
+                middle - along * 1.2,
+                [sill, sill + 1.4],
+                WINDOW,
+            );
+        }
+    }
     let purpose = if mason.chance(if corner { 0.5 } else { 0.15 }) {
         mason.pick(&["retail", "retail", "café", "office", "workshop"])
     } else {

@@ -20,7 +20,7 @@ use crate::SourceError;
 /// The sample's `kind`.
 pub(crate) const KIND: &str = "sample";
 /// Part of the import's key. Raise the number with any change to the town.
-pub(crate) const READER: &str = "town 1";
+pub(crate) const READER: &str = "town 2";
 /// A budget that gives the small town a tree worth inspecting.
 pub(crate) const FEATURES_PER_TILE: u32 = 250;
 
