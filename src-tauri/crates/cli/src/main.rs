@@ -1,3 +1,25 @@
-//! The Tegel command line.
+//! `tegel`: the studio without a window, for scripts, servers and CI.
 
-fn main() {}
+mod arguments;
+mod commands;
+mod inputs;
+mod studio;
+mod summary;
+mod terminal;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    studio::quieten_mesa();
+    match commands::run(arguments::Arguments::parse()) {
+        Ok(commands::Outcome::Done) => ExitCode::SUCCESS,
+        Ok(commands::Outcome::Faults) => ExitCode::from(1),
+        Err(problem) => {
+            terminal::fail(&problem);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,1 +1,30 @@
 //! The one API behind the window, the browser and the command line.
+//!
+//! [`Workbench`] is a running studio that takes JSON commands and sends events; [`batch`] does the
+//! same jobs once, without a face. Both go through the same sources, engine and renderer.
+
+pub mod batch;
+
+mod api;
+mod camera;
+mod export;
+mod figures;
+mod handle;
+mod input;
+mod opening;
+mod output;
+mod picture;
+mod preferences;
+mod problem;
+mod runtime;
+mod server;
+mod stream;
+mod studio;
+mod watch;
+
+pub use api::{ColorBy, LayerSettings, Placement, Progress};
+pub use export::ExportReport;
+pub use handle::Workbench;
+pub use problem::{Problem, ProblemKind, Result};
+pub use server::{Assets, Server};
+pub use watch::Watch;

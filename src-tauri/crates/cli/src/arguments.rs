@@ -1,0 +1,185 @@
+//! The commands and their flags. These names are a contract: add to them, never change one.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use tegel_workbench::ColorBy;
+use tegel_workbench::batch::Profile;
+
+use crate::inputs::{ReadFlags, TilingFlags};
+use crate::values;
+
+/// Author, inspect, validate and export OGC 3D Tiles.
+#[derive(Parser)]
+#[command(
+    name = "tegel",
+    version,
+    after_help = "Exit 0: done or valid. 1: faults were found. 2: wrong usage or unreadable input."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print one JSON document on standard output
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads to work with [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Open the studio
+    Studio {
+        /// Files, folders, URLs or a project [default: the sample town]
+        #[arg(value_name = "INPUT")]
+        inputs: Vec<String>,
+        /// Serve it to a browser on loopback instead of opening a window
+        #[arg(long)]
+        browser: bool,
+        /// The port for --browser [default: any free one]
+        #[arg(long, value_name = "N", requires = "browser")]
+        port: Option<u16>,
+    },
+    /// Tile, validate and write OUT/tileset.json, or OUT.3tz
+    Build {
+        #[command(flatten)]
+        inputs: Inputs,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        tiling: TilingFlags,
+        /// What to write
+        #[arg(long, value_parser = ["3dtiles"], default_value = "3dtiles")]
+        format: String,
+        /// How geometry is compressed
+        #[arg(long, value_parser = ["none"], default_value = "none")]
+        compress: String,
+    },
+    /// Describe an input
+    Info {
+        /// A file, folder, URL or project, or sample:town
+        input: String,
+        #[command(flatten)]
+        read: ReadFlags,
+    },
+    /// Check a tileset, or a single content, subtree or metadata schema
+    Validate {
+        #[command(flatten)]
+        tileset: Tileset,
+        /// spec is the standard; strict adds nesting volumes and strictly decreasing errors
+        #[arg(long, value_name = "spec|strict", default_value = "spec")]
+        profile: Profile,
+        /// Also examine the real geometry
+        #[arg(long)]
+        deep: bool,
+    },
+    /// List the tiles that the engine settles on, for each view
+    Select {
+        #[command(flatten)]
+        tileset: Tileset,
+        /// A JSON list of cameras
+        #[arg(long, value_name = "FILE")]
+        views: PathBuf,
+        /// Record the run, for `tegel replay`
+        #[arg(long, value_name = "FILE")]
+        trace: Option<PathBuf>,
+        /// Replace an existing trace
+        #[arg(long)]
+        force: bool,
+    },
+    /// Say why a tile is or is not drawn, for each view
+    Explain {
+        #[command(flatten)]
+        tileset: Tileset,
+        /// A JSON list of cameras
+        #[arg(long, value_name = "FILE")]
+        views: PathBuf,
+        /// Its path in the tree, such as /root/children/2, or its content URI
+        #[arg(long, value_name = "ID")]
+        tile: String,
+    },
+    /// Write the viewport's picture as a PNG, once loading has settled
+    Render {
+        #[command(flatten)]
+        inputs: Inputs,
+        #[command(flatten)]
+        output: Output,
+        #[command(flatten)]
+        picture: PictureFlags,
+        #[command(flatten)]
+        tiling: TilingFlags,
+    },
+    /// Make a project, with the build flags as its settings
+    New {
+        /// The project file
+        #[arg(value_name = "OUT.tegel")]
+        project: PathBuf,
+        #[command(flatten)]
+        inputs: Inputs,
+        /// Replace an existing project
+        #[arg(long)]
+        force: bool,
+        #[command(flatten)]
+        tiling: TilingFlags,
+    },
+    /// Replay a recorded run of the engine; exits 1 if a plan differs from the recording
+    Replay {
+        /// A trace from the studio, or from `tegel select --trace`
+        trace: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Inputs {
+    /// Files, folders, URLs or projects, or sample:town
+    #[arg(value_name = "INPUT", required = true)]
+    pub inputs: Vec<String>,
+    #[command(flatten)]
+    pub read: ReadFlags,
+}
+
+#[derive(Args)]
+pub struct Tileset {
+    /// A tileset JSON, its folder, a .3tz or .3dtiles package, or a URL
+    pub tileset: String,
+    #[command(flatten)]
+    pub read: ReadFlags,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// Where to write; it appears whole or not at all
+    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    pub path: PathBuf,
+    /// Replace an existing output
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Picture")]
+pub struct PictureFlags {
+    /// Pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = values::size)]
+    pub size: [u32; 2],
+    /// The eye; pitch -90 looks straight down [default: frames the inputs]
+    #[arg(long, value_name = "LON,LAT,H,HEADING,PITCH", allow_hyphen_values = true, value_parser = values::numbers::<5>)]
+    pub view: Option<[f64; 5]>,
+    /// The vertical field of view
+    #[arg(long, value_name = "DEG", default_value = "60", value_parser = values::field_of_view)]
+    pub fov: f64,
+    /// How the Earth is shown
+    #[arg(long, value_parser = ["globe"], default_value = "globe")]
+    pub projection: String,
+    /// Leave whatever no input covers transparent
+    #[arg(long)]
+    pub no_basemap: bool,
+    /// material, tile, depth, error, screen-space-error, state, load-order or bytes
+    #[arg(long, value_name = "MODE", default_value = "material", value_parser = values::color_by)]
+    pub color_by: ColorBy,
+    /// The maximum screen-space error, in pixels
+    #[arg(long, value_name = "N", default_value = "16", value_parser = values::non_negative)]
+    pub max_sse: f64,
+}

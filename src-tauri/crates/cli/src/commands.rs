@@ -1,0 +1,156 @@
+//! Runs each command through the workbench, and prints its result.
+
+use serde_json::json;
+use tegel_workbench::Result;
+use tegel_workbench::batch::{self, Batch, PictureOptions};
+
+use crate::arguments::{Arguments, Command, Inputs, PictureFlags, Tileset};
+use crate::inputs::TilingFlags;
+use crate::terminal::{print, warn, watching};
+use crate::{studio, summary};
+
+pub enum Outcome {
+    Done,
+    /// The command worked, and found faults or differences.
+    Faults,
+}
+
+impl Outcome {
+    fn of(is_sound: bool) -> Self {
+        if is_sound { Self::Done } else { Self::Faults }
+    }
+}
+
+impl Inputs {
+    fn with<T>(self, tiling: &TilingFlags, work: impl FnOnce(Batch) -> Result<T>) -> Result<T> {
+        watching(|watch| work(self.read.batch(&self.inputs, tiling, watch)?))
+    }
+}
+
+impl Tileset {
+    fn with<T>(self, work: impl FnOnce(Batch) -> Result<T>) -> Result<T> {
+        Inputs {
+            inputs: vec![self.tileset],
+            read: self.read,
+        }
+        .with(&TilingFlags::default(), work)
+    }
+}
+
+pub fn run(
+    Arguments {
+        command,
+        json,
+        threads,
+    }: Arguments,
+) -> Result<Outcome> {
+    if let Some(threads) = threads {
+        batch::set_threads(threads.get())?;
+    }
+    match command {
+        Command::Studio {
+            inputs,
+            browser: true,
+            port,
+        } => studio::serve(&inputs, port.unwrap_or(0), json)?,
+        Command::Studio { inputs, .. } => studio::open_window(&inputs)?,
+        Command::Build {
+            inputs,
+            output,
+            tiling,
+            ..
+        } => {
+            let report = inputs.with(&tiling, |batch| batch.build(&output.path, output.force))?;
+            warn(&report.warnings);
+            print(json, &report, |report| summary::build(report, &output.path))?;
+        }
+        Command::Info { input, read } => {
+            let info = Tileset {
+                tileset: input,
+                read,
+            }
+            .with(|batch| batch.info())?;
+            warn(&info.warnings);
+            print(json, &info, summary::info)?;
+        }
+        Command::Validate {
+            tileset,
+            profile,
+            deep,
+        } => {
+            let report = tileset.with(|batch| batch.validate(profile, deep))?;
+            print(json, &report, summary::validation)?;
+            return Ok(Outcome::of(report.valid));
+        }
+        Command::Select {
+            tileset,
+            views,
+            trace,
+            force,
+        } => {
+            let selected = tileset
+                .with(|batch| batch.select(&views, trace.as_deref().map(|path| (path, force))))?;
+            warn(&selected.warnings);
+            print(json, &selected, summary::selection)?;
+        }
+        Command::Explain {
+            tileset,
+            views,
+            tile,
+        } => {
+            let explained = tileset.with(|batch| batch.explain(&views, &tile))?;
+            warn(&explained.warnings);
+            print(json, &explained, summary::explanation)?;
+        }
+        Command::Render {
+            inputs,
+            output,
+            picture,
+            tiling,
+        } => {
+            let PictureFlags {
+                size,
+                view,
+                fov,
+                no_basemap,
+                color_by,
+                max_sse,
+                ..
+            } = picture;
+            let options = PictureOptions {
+                size,
+                view,
+                fov,
+                basemap: !no_basemap,
+                color_by,
+                max_sse,
+            };
+            let report = inputs.with(&tiling, |batch| {
+                batch.render(&options, &output.path, output.force)
+            })?;
+            warn(&report.warnings);
+            print(json, &report, |report| {
+                summary::picture(report, &output.path)
+            })?;
+        }
+        Command::New {
+            project,
+            inputs,
+            force,
+            tiling,
+        } => {
+            inputs.with(&tiling, |batch| batch.new_project(&project, force))?;
+            print(
+                json,
+                &json!({ "project": project.to_string_lossy() }),
+                |_| vec![format!("Made {}", project.display())],
+            )?;
+        }
+        Command::Replay { trace } => {
+            let report = batch::replay(&trace)?;
+            print(json, &report, summary::replay)?;
+            return Ok(Outcome::of(report.identical));
+        }
+    }
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,126 @@
+//! The flags that say how inputs are read and tiled, laid over each layer's settings.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use tegel_workbench::batch::{
+    self, Batch, Chain, Header, HeightRef, Reading, Refinement, Scheme, TreeForm,
+};
+use tegel_workbench::{LayerSettings, Placement, Problem, Result, Watch};
+
+use crate::values;
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadFlags {
+    /// Only this layer; may repeat
+    #[arg(long = "layer", value_name = "NAME")]
+    layers: Vec<String>,
+    /// The input's CRS where it states none or a wrong one: EPSG:28992, WKT or a PROJ string
+    #[arg(long, value_name = "CODE")]
+    crs: Option<String>,
+    /// Only this area; W > E crosses the antimeridian
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
+    bbox: Option<[f64; 4]>,
+    /// A 3D Tiles style JSON, or a Tegel middleware chain
+    #[arg(long, value_name = "FILE")]
+    style: Option<PathBuf>,
+    /// Sent to the input's origin only; may repeat
+    #[arg(long = "header", value_name = "'Name: value'")]
+    headers: Vec<String>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Tiling")]
+pub struct TilingFlags {
+    /// How a full tile is divided [default: quadtree]
+    #[arg(long, value_name = "quadtree|octree|grid|kd", value_parser = values::choice::<Scheme>)]
+    scheme: Option<Scheme>,
+    /// How the tree is written [default: implicit for quadtrees and octrees]
+    #[arg(long, value_name = "implicit|explicit", value_parser = values::choice::<TreeForm>)]
+    tiling: Option<TreeForm>,
+    /// Whether children add to their parent or replace it [default: add]
+    #[arg(long, value_name = "add|replace", value_parser = values::choice::<Refinement>)]
+    refine: Option<Refinement>,
+    /// The property by which polygons are extruded [default: height]
+    #[arg(long, value_name = "NAME")]
+    height_field: Option<String>,
+    /// Metres of extrusion where that property is missing [default: 0]
+    #[arg(long, value_name = "M", value_parser = values::non_negative)]
+    default_height: Option<f64>,
+    /// What heights are measured from [default: what the CRS says, else ellipsoid]
+    #[arg(long, value_name = "ellipsoid|geoid", value_parser = values::choice::<HeightRef>)]
+    height_ref: Option<HeightRef>,
+    /// Puts a tileset that has only a frame of its own on the Earth
+    #[arg(long, value_name = "LON,LAT,H[,HEADING]", allow_hyphen_values = true, value_parser = values::placement)]
+    place: Option<Placement>,
+    /// The most features in a tile
+    #[arg(long, value_name = "N")]
+    max_features: Option<u32>,
+    /// The most bytes in a tile, such as 4M
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
+    max_bytes: Option<u64>,
+    /// The side of a grid's cell, in metres
+    #[arg(long, value_name = "M", value_parser = values::non_negative)]
+    cell_size: Option<f64>,
+    /// The memory that an import may work in, such as 512M
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
+    memory: Option<u64>,
+}
+
+fn lay<T: Clone>(setting: &mut T, flag: &Option<T>) {
+    if let Some(value) = flag {
+        setting.clone_from(value);
+    }
+}
+
+impl TilingFlags {
+    fn apply(&self, settings: &mut LayerSettings) {
+        let recipe = &mut settings.recipe;
+        lay(&mut recipe.scheme, &self.scheme);
+        lay(&mut recipe.tiling, &self.tiling.map(Some));
+        lay(&mut recipe.refine, &self.refine);
+        lay(&mut recipe.height_field, &self.height_field);
+        lay(&mut recipe.default_height, &self.default_height);
+        lay(&mut recipe.height_ref, &self.height_ref.map(Some));
+        lay(&mut recipe.max_features, &self.max_features);
+        lay(
+            &mut recipe.max_bytes,
+            &self
+                .max_bytes
+                .map(|bytes| u32::try_from(bytes).unwrap_or(u32::MAX)),
+        );
+        lay(&mut recipe.cell_size, &self.cell_size.map(Some));
+        lay(&mut settings.place, &self.place.map(Some));
+    }
+}
+
+impl ReadFlags {
+    /// The inputs as layers, with these flags and `tiling` as their settings.
+    pub fn batch(self, inputs: &[String], tiling: &TilingFlags, watch: &Watch) -> Result<Batch> {
+        // Parsed here and not by clap, whose message would repeat the value, which may be a secret.
+        let headers = self
+            .headers
+            .iter()
+            .map(|text| text.parse::<Header>())
+            .collect::<Result<_, _>>()?;
+        let read_style = |path: &PathBuf| {
+            let chain = Chain::from_json(&batch::read_text(path)?)
+                .and_then(|chain| chain.compile().map(|_| chain));
+            chain.map_err(|error| Problem::from(error).at(path.display()))
+        };
+        let style = self.style.as_ref().map(read_style).transpose()?;
+        let reading = Reading {
+            layers: self.layers,
+            headers,
+            memory: tiling.memory,
+            watch: watch.clone(),
+        };
+        Batch::new(inputs, reading, |settings| {
+            tiling.apply(settings);
+            lay(&mut settings.recipe.crs, &self.crs.clone().map(Some));
+            lay(&mut settings.recipe.bbox, &self.bbox.map(Some));
+            lay(&mut settings.style, &style);
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! Parsers for the values of flags.
+
+use serde::de::DeserializeOwned;
+use tegel_workbench::{ColorBy, Placement};
+
+type Parsed<T> = Result<T, String>;
+
+fn list(text: &str) -> Parsed<Vec<f64>> {
+    let number = |part: &str| {
+        part.trim()
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite())
+    };
+    text.split(',')
+        .map(|part| number(part).ok_or(format!("{part:?} is not a number")))
+        .collect()
+}
+
+pub fn numbers<const N: usize>(text: &str) -> Parsed<[f64; N]> {
+    list(text)?.try_into().map_err(|given: Vec<_>| {
+        format!(
+            "expected {N} numbers with commas between, not {}",
+            given.len()
+        )
+    })
+}
+
+pub fn non_negative(text: &str) -> Parsed<f64> {
+    numbers(text).and_then(|[value]| {
+        if value >= 0.0 {
+            Ok(value)
+        } else {
+            Err("it must not be negative".into())
+        }
+    })
+}
+
+pub fn field_of_view(text: &str) -> Parsed<f64> {
+    numbers(text).and_then(|[value]| {
+        if value > 0.0 && value < 180.0 {
+            Ok(value)
+        } else {
+            Err("it must lie between 0 and 180".into())
+        }
+    })
+}
+
+pub fn placement(text: &str) -> Parsed<Placement> {
+    let (lon, lat, height, heading) = match list(text)?[..] {
+        [lon, lat, height] => (lon, lat, height, 0.0),
+        [lon, lat, height, heading] => (lon, lat, height, heading),
+        _ => return Err("expected LON,LAT,H or LON,LAT,H,HEADING".into()),
+    };
+    if lon.abs() > 180.0 || lat.abs() > 90.0 {
+        return Err("the longitude runs from -180 to 180, and the latitude from -90 to 90".into());
+    }
+    Ok(Placement {
+        lon,
+        lat,
+        height,
+        heading,
+    })
+}
+
+pub fn size(text: &str) -> Parsed<[u32; 2]> {
+    let side = |part: &str| part.parse().ok().filter(|side| (1..=8192).contains(side));
+    let sides = text
+        .split_once(['x', 'X'])
+        .and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or_else(|| "expected a size such as 1280x720, with sides from 1 to 8192".into())
+}
+
+/// Bytes, such as `512M` or `2GiB`, in powers of 1024.
+pub fn bytes(text: &str) -> Parsed<u64> {
+    let upper = text.trim().to_uppercase();
+    let upper = upper.trim_end_matches('B').trim_end_matches('I');
+    let digits = upper.trim_end_matches(char::is_alphabetic);
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|unit| *unit == &upper[digits.len()..]);
+    let value = power
+        .zip(digits.trim().parse::<f64>().ok())
+        .map(|(power, value)| value * 1024f64.powi(power as i32));
+    value
+        .filter(|&value| value >= 1.0)
+        .map(|value| value as u64)
+        .ok_or_else(|| "expected a size such as 512M or 2G".into())
+}
+
+/// One of an enum's names, as its JSON spells them.
+pub fn choice<T: DeserializeOwned>(text: &str) -> Parsed<T> {
+    serde_json::from_value(text.to_lowercase().into())
+        .map_err(|error| error.to_string().replace("variant", "value"))
+}
+
+pub fn color_by(text: &str) -> Parsed<ColorBy> {
+    match text {
+        "none" => Ok(ColorBy::Material),
+        "sse" | "screen-space-error" => Ok(ColorBy::ScreenSpaceError),
+        "load-order" => Ok(ColorBy::LoadOrder),
+        _ => choice(text).map_err(|_| "expected material, tile, depth, error, screen-space-error, state, load-order or bytes".into()),
+    }
+}
+
+#[test]
+fn sizes_are_powers_of_1024() {
+    assert_eq!(
+        ["512M", "1.5g", "2 GiB", "100"].map(bytes),
+        [512 << 20, 3 << 29, 2 << 30, 100].map(Ok)
+    );
+    assert!(
+        ["", "M", "-1G", "5X", "nan"]
+            .into_iter()
+            .all(|text| bytes(text).is_err())
+    );
+}

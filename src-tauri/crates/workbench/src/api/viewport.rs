@@ -1,0 +1,144 @@
+//! The viewport's input, camera and display modes.
+
+use super::*;
+
+wire! {
+    /// Input over the viewport. Positions are CSS pixels from its top left corner.
+    #[serde(tag = "type")]
+    pub enum ViewportInput {
+        /// A drag begins. Released without moving, `pan` is a click of the current tool.
+        Down { x: f64, y: f64, drag: Drag },
+        /// The pointer moved, dragging or not.
+        Move { x: f64, y: f64 },
+        Up,
+        Leave,
+        /// Towards the point under the pointer; 1 is a wheel notch inwards.
+        Zoom { x: f64, y: f64, notches: f64 },
+        /// Keys: as if dragged by this much from the middle.
+        Nudge { dx: f64, dy: f64, drag: Drag },
+    }
+
+    /// What dragging does.
+    #[derive(Copy)]
+    pub enum Drag {
+        /// The grabbed point stays under the pointer.
+        Pan,
+        /// Turns and tilts around the grabbed point.
+        Orbit,
+    }
+
+    /// Where the camera is.
+    #[derive(Copy)]
+    pub struct CameraPose {
+        /// Whether `position` is longitude, latitude and height, rather than x, y and z.
+        pub on_earth: bool,
+        pub position: [f64; 3],
+        /// Degrees clockwise from north.
+        pub heading: f64,
+        /// Degrees; -90 looks straight down.
+        pub pitch: f64,
+    }
+
+    /// Somewhere to fly to.
+    #[serde(tag = "type")]
+    pub enum FlyTarget {
+        /// Every visible layer.
+        All,
+        Layer { layer: LayerId },
+        Tile { tile: TileRef },
+        /// Looks at a longitude, latitude and height (x, y, z off the Earth) from `range` metres.
+        Place { position: [f64; 3], range: f64 },
+        Pose { pose: CameraPose },
+        /// Turns to face north around the middle of the view.
+        North,
+    }
+
+    /// A named camera.
+    pub struct Bookmark {
+        pub name: String,
+        pub pose: CameraPose,
+    }
+
+    /// How the viewport draws. The backend draws the legend, labels and compass itself.
+    pub struct Display {
+        pub dark: bool,
+        pub color_by: ColorBy,
+        pub tile_volumes: bool,
+        pub content_volumes: bool,
+        pub wireframe: bool,
+        pub labels: bool,
+        /// Tiles are selected for the camera as it was when this was switched on.
+        pub frozen: bool,
+        /// The maximum screen-space error.
+        pub max_sse: f64,
+        /// Errors as `geometricError / distance` instead of pixels.
+        pub factor_one: bool,
+        pub isolate: Option<Isolate>,
+    }
+
+    /// What a tile's colour shows.
+    #[derive(Copy, Default)]
+    pub enum ColorBy {
+        /// Its own materials and the layer's style.
+        #[default]
+        Material,
+        /// A colour of its own for each tile.
+        Tile,
+        /// Its depth in the tree.
+        Depth,
+        /// Its geometric error.
+        Error,
+        /// Its error on the screen now.
+        ScreenSpaceError,
+        /// Where its change stands.
+        State,
+        /// When it was loaded.
+        LoadOrder,
+        /// How much was fetched for it.
+        Bytes,
+    }
+
+    /// Draws only a part of what is selected.
+    #[serde(tag = "type")]
+    pub enum Isolate {
+        /// A tile and those under it.
+        Tile { tile: TileRef },
+        Level { depth: usize },
+    }
+
+    /// What a click in the viewport does.
+    #[derive(Copy, Default)]
+    pub enum Tool {
+        #[default]
+        Select,
+        /// Each click adds a point to the measured line.
+        Measure,
+    }
+
+    /// The measured line, in metres.
+    pub struct Measurement {
+        pub points: usize,
+        pub length: f64,
+        /// From the first point to the last.
+        pub horizontal: f64,
+        /// From the first point to the last.
+        pub vertical: f64,
+    }
+}
+
+impl Default for Display {
+    fn default() -> Self {
+        Self {
+            dark: true,
+            color_by: ColorBy::default(),
+            tile_volumes: false,
+            content_volumes: false,
+            wireframe: false,
+            labels: false,
+            frozen: false,
+            max_sse: 16.0,
+            factor_one: false,
+            isolate: None,
+        }
+    }
+}

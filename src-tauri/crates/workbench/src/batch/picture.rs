@@ -1,0 +1,138 @@
+//! The viewport's picture as a PNG, once loading has settled.
+
+use std::path::Path;
+
+use serde::Serialize;
+use tegel_geo::View;
+use tegel_render::{Backdrop, Frame, Gpu, Renderer};
+
+use super::Batch;
+use super::stage::Stage;
+use crate::api::{CameraPose, ColorBy, Display};
+use crate::camera::{Camera, is_on_earth};
+use crate::picture::{Picture, Subject};
+use crate::stream::{Decoding, LayerView};
+use crate::{Problem, Result};
+
+/// How to draw the picture.
+#[derive(Clone, Debug)]
+pub struct PictureOptions {
+    /// Width and height in pixels.
+    pub size: [u32; 2],
+    /// The eye's longitude, latitude and height (x, y and z for inputs with no place on Earth),
+    /// then its heading and pitch. Without one, the picture frames the inputs.
+    pub view: Option<[f64; 5]>,
+    /// The vertical field of view, in degrees.
+    pub fov: f64,
+    /// Whether the globe and the sky are drawn. If not, what no input covers is transparent.
+    pub basemap: bool,
+    /// What a tile's colour shows.
+    pub color_by: ColorBy,
+    /// The maximum screen-space error, in pixels.
+    pub max_sse: f64,
+}
+
+/// What the picture shows.
+#[derive(Debug, Serialize)]
+pub struct PictureReport {
+    /// The tiles drawn.
+    pub tiles: usize,
+    /// Their triangles.
+    pub triangles: usize,
+    /// Their points.
+    pub points: usize,
+    /// The camera, as [`PictureOptions::view`] takes it.
+    pub view: [f64; 5],
+    /// Tiles that failed, and the like.
+    pub warnings: Vec<String>,
+}
+
+impl Batch {
+    /// Draws the inputs into a PNG file.
+    pub fn render(
+        &self,
+        options: &PictureOptions,
+        target: &Path,
+        replace: bool,
+    ) -> Result<PictureReport> {
+        let staged = self.stage(target, replace)?;
+        let gpu = Gpu::new()?;
+        let mut stage = Stage::new(self, Some(gpu.clone()), Decoding::Whole)?;
+        let volumes: Vec<_> = stage.views().iter().filter_map(LayerView::volume).collect();
+        let view_of = |camera: Camera| View {
+            fov_y_degrees: options.fov,
+            ..camera.view(options.size)
+        };
+        let camera = match options.view {
+            Some([x, y, z, heading, pitch]) => CameraPose {
+                on_earth: volumes.first().is_none_or(is_on_earth),
+                position: [x, y, z],
+                heading,
+                pitch,
+            }
+            .into(),
+            None => Camera::framing(&volumes, &view_of(Camera::default())).unwrap_or_default(),
+        };
+        let view = view_of(camera);
+        stage.look(view, options.max_sse, options.basemap)?;
+
+        let (layers, faults) = (stage.views(), stage.faults());
+        let display = Display {
+            dark: false,
+            color_by: options.color_by,
+            max_sse: options.max_sse,
+            ..Display::default()
+        };
+        let subject = Subject {
+            layers: &layers,
+            display: &display,
+            selection: None,
+            shows_plan: false,
+            on_earth: camera.on_earth,
+        };
+        let picture = Picture::compose(subject);
+        if let (true, Some(fault)) = (picture.items.is_empty(), faults.first()) {
+            return Err(Problem::new(format!("nothing could be drawn: {fault}")));
+        }
+        let frame = picture.frame(&view);
+        let backdrop = if options.basemap {
+            frame.backdrop
+        } else {
+            Backdrop::Transparent
+        };
+        let pixels = Renderer::new(&gpu).read(&Frame { backdrop, ..frame })?;
+        let (colours, format) = (image::ExtendedColorType::Rgba8, image::ImageFormat::Png);
+        image::save_buffer_with_format(
+            staged.path(),
+            &pixels.rgba,
+            pixels.width,
+            pixels.height,
+            colours,
+            format,
+        )
+        .map_err(|error| Problem::unwritable(target, &std::io::Error::other(error)))?;
+        staged.publish()?;
+
+        let CameraPose {
+            position: [x, y, z],
+            heading,
+            pitch,
+            ..
+        } = camera.pose();
+        Ok(PictureReport {
+            tiles: layers.iter().map(|layer| layer.mapper.shown().len()).sum(),
+            triangles: picture
+                .owners
+                .iter()
+                .map(|(_, loaded)| loaded.details.triangles)
+                .sum(),
+            points: picture
+                .owners
+                .iter()
+                .map(|(_, loaded)| loaded.details.points)
+                .sum(),
+            view: [x, y, z, heading, pitch],
+            warnings: [stage.warnings.clone(), faults].concat(),
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! Streaming layers without a studio, until their loading has settled.
+
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use tegel_engine::{MemoryBudget, RetrySettings, SchedulerSettings, SelectorSettings, Settings};
+use tegel_geo::View;
+use tegel_render::Gpu;
+
+use super::Batch;
+use crate::opening::styler;
+use crate::runtime::{now, runtime};
+use crate::stream::{Decoding, LayerView, Loading, Stream};
+use crate::{Result, Watch};
+
+/// One picture is worth more memory than a studio that keeps running, but not all there is.
+const MEMORY_BYTES: u64 = 2 << 30;
+/// How often a wait looks whether it has been cancelled.
+const PATIENCE: Duration = Duration::from_millis(50);
+
+pub(super) struct Stage {
+    pub streams: Vec<Stream>,
+    pub warnings: Vec<String>,
+    names: Vec<String>,
+    arrivals: mpsc::Receiver<()>,
+    watch: Watch,
+}
+
+impl Stage {
+    pub fn new(batch: &Batch, gpu: Option<Gpu>, decoding: Decoding) -> Result<Self> {
+        let (sender, arrivals) = mpsc::channel();
+        let waker = Arc::new(move || sender.send(()).unwrap_or_default());
+        let loading = Loading {
+            runtime: runtime()?.handle().clone(),
+            fetcher: batch.opener.fetcher.clone(),
+            gpu,
+            decoding,
+            waker,
+        };
+        let names = batch.parts.iter().map(|part| part.name.clone()).collect();
+        let mut stage = Self {
+            streams: Vec::new(),
+            warnings: Vec::new(),
+            names,
+            arrivals,
+            watch: batch.watch.clone(),
+        };
+        for part in &batch.parts {
+            let opened = batch
+                .opener
+                .open(&part.input, &part.settings, false, &batch.watch)?;
+            let mut stream = Stream::new(loading.clone(), Settings::default());
+            stream.restyle(styler(&part.settings.style)?);
+            stream.show(&opened, part.settings.draw_once);
+            stage.streams.push(stream);
+            stage.warnings.extend(opened.warnings);
+        }
+        Ok(stage)
+    }
+
+    pub fn views(&self) -> Vec<LayerView<'_>> {
+        (1..)
+            .zip(&self.streams)
+            .zip(&self.names)
+            .map(|((id, stream), name)| stream.view(id, name))
+            .collect()
+    }
+
+    /// Loads what `view` needs, and nothing for views that may follow.
+    pub fn look(&mut self, view: View, max_sse: f64, horizon_culling: bool) -> Result<()> {
+        for stream in &mut self.streams {
+            stream.mapper.set_settings(Settings {
+                selector: SelectorSettings {
+                    horizon_culling,
+                    warm_margin: 1.0,
+                    ..SelectorSettings::pixels(max_sse)
+                },
+                scheduler: SchedulerSettings {
+                    max_loads: Some(64),
+                    ..SchedulerSettings::IMMEDIATE
+                },
+                memory: MemoryBudget::new(MEMORY_BYTES),
+                // The fetch layer has tried again already, and nobody is here to wait longer.
+                retry: RetrySettings {
+                    attempts: 1,
+                    ..RetrySettings::default()
+                },
+            });
+            stream.mapper.set_view(view);
+        }
+        self.settle()
+    }
+
+    pub fn settle(&mut self) -> Result<()> {
+        loop {
+            self.watch.report("Loading", 0, 0)?;
+            self.arrivals.try_iter().for_each(drop);
+            for stream in &mut self.streams {
+                stream.absorb();
+                stream.tick();
+            }
+            if self
+                .streams
+                .iter()
+                .all(|stream| stream.mapper.is_settled() && !stream.host.is_loading())
+            {
+                return Ok(());
+            }
+            if !self.streams.iter().any(|stream| {
+                stream
+                    .mapper
+                    .next_tick(now())
+                    .is_some_and(|due| due <= now())
+            }) {
+                self.arrivals.recv_timeout(PATIENCE).unwrap_or_default();
+            }
+        }
+    }
+
+    /// Each tile that failed and each fault in a drawn content, in words.
+    pub fn faults(&self) -> Vec<String> {
+        let mut faults = Vec::new();
+        for Stream { mapper, host } in &self.streams {
+            let tree = mapper.tree();
+            faults.extend(mapper.failures().map(|(tile, failure)| {
+                format!("tile {} failed: {}", tree.path(tile), failure.reason)
+            }));
+            for loaded in mapper.shown().iter().flat_map(|&tile| host.contents(tile)) {
+                faults.extend(
+                    loaded
+                        .details
+                        .warnings
+                        .iter()
+                        .map(|warning| format!("tile {}: {warning}", tree.path(loaded.tile))),
+                );
+            }
+            if mapper.memory().constrained {
+                faults.push(
+                    "the view needs more memory than the budget, so it has less detail".into(),
+                );
+            }
+        }
+        faults.sort();
+        faults
+    }
+}

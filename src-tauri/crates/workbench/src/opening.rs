@@ -1,0 +1,170 @@
+//! From an input and a layer's settings to a tileset that the engine can stream.
+
+use std::sync::Arc;
+
+use glam::{DMat4, DVec3};
+use tegel_fetch::{Access, Fetcher, Header, Scope};
+use tegel_geo::{Crs, Geodetic};
+use tegel_sources::{Baking, HeightRef, Info, Source, TileSetFactory};
+use tegel_style::{Chain, Styler};
+use tegel_tileset::{LayerFrame, Tileset};
+
+use crate::api::{LayerSettings, Placement};
+use crate::input::Input;
+use crate::runtime::runtime;
+use crate::{Problem, ProblemKind, Result, Watch};
+
+/// Opens sources. Clones share their imports and their connections.
+#[derive(Clone)]
+pub(crate) struct Opener {
+    pub fetcher: Fetcher,
+    factory: TileSetFactory,
+    headers: Vec<Header>,
+}
+
+/// A source with its root document read.
+#[derive(Clone)]
+pub(crate) struct Opened {
+    pub source: Arc<dyn Source>,
+    pub info: Info,
+    pub tileset: Tileset,
+    /// The root document's file name.
+    pub name: String,
+    pub frame: LayerFrame,
+    pub warnings: Vec<String>,
+}
+
+impl Opener {
+    /// `memory` is the budget of an import, in bytes.
+    pub fn new(headers: Vec<Header>, memory: Option<u64>) -> Self {
+        let fetcher = Fetcher::new(tegel_fetch::Settings::default());
+        let factory = TileSetFactory::new(fetcher.clone(), tegel_fetch::cache_dir());
+        Self {
+            fetcher,
+            headers,
+            factory: memory
+                .into_iter()
+                .fold(factory, TileSetFactory::with_memory),
+        }
+    }
+
+    /// An opener that this one's simulated conditions do not reach.
+    pub fn unhindered(&self) -> Self {
+        Self::new(self.headers.clone(), None)
+    }
+
+    fn access(&self, settings: &LayerSettings) -> Access {
+        Access {
+            headers: self.headers.clone(),
+            auth: settings.auth.clone(),
+        }
+    }
+
+    /// The files of an existing tileset, unread, and so also of one that cannot be parsed.
+    pub fn scope(&self, input: &Input, settings: &LayerSettings) -> Result<Scope> {
+        Ok(self.fetcher.open(input.whole(), self.access(settings))?)
+    }
+
+    pub fn info(&self, input: &Input, settings: &LayerSettings, watch: &Watch) -> Result<Info> {
+        let factory = self.factory.clone().with_access(self.access(settings));
+        Ok(runtime()?.block_on(factory.info(input.whole(), &settings.recipe, watch.opening()))?)
+    }
+
+    /// Blocks until the source is imported and planned. `afresh` asks a server for its root again.
+    pub fn open(
+        &self,
+        input: &Input,
+        settings: &LayerSettings,
+        afresh: bool,
+        watch: &Watch,
+    ) -> Result<Opened> {
+        if let (true, Ok(scope)) = (afresh, self.scope(input, settings)) {
+            scope.forget(scope.root());
+        }
+        let factory = self.factory.clone().with_access(self.access(settings));
+        let (source, root) = runtime()?.block_on(async {
+            let source = factory
+                .open(
+                    input.whole(),
+                    &settings.recipe,
+                    &Baking::default(),
+                    watch.opening(),
+                )
+                .await?;
+            source
+                .read(source.root())
+                .await
+                .map(|root| (source.clone(), root))
+        })?;
+        let tileset =
+            Tileset::parse(&root.bytes).map_err(|error| Problem::new(error).at(input.stored()))?;
+        let (info, tiling) = (source.info(), source.tiling());
+        Ok(Opened {
+            frame: if tiling.is_some() {
+                LayerFrame::World
+            } else {
+                frame(settings, &info).map_err(|p| p.at(input.stored()))?
+            },
+            warnings: tiling.map_or_else(|| info.warnings.clone(), |tiling| tiling.warnings()),
+            name: source
+                .root()
+                .path()
+                .rsplit('/')
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
+            source,
+            info,
+            tileset,
+        })
+    }
+}
+
+/// The frame in which an existing tileset states its coordinates.
+fn frame(settings: &LayerSettings, info: &Info) -> Result<LayerFrame> {
+    if let Some(Placement {
+        lon,
+        lat,
+        height,
+        heading,
+    }) = settings.place
+    {
+        let turn = DMat4::from_rotation_z(-heading.to_radians());
+        return Ok(LayerFrame::Local(
+            Geodetic::from_degrees(lon, lat, height).enu_frame() * turn,
+        ));
+    }
+    let Some(code) = settings.recipe.crs.as_ref().or(info.crs.as_ref()) else {
+        return Ok(LayerFrame::World);
+    };
+    let crs = Crs::parse(code).map_err(|error| Problem::new(error).kind(ProblemKind::NeedsCrs))?;
+    // Regions are in EPSG:4979 in every frame, and boxes cannot be.
+    if crs.is_geographic() || crs.code() == Some(4978) {
+        return Ok(LayerFrame::World);
+    }
+    let crs = match settings.recipe.height_ref {
+        Some(HeightRef::Ellipsoid) => crs.with_height_ref(tegel_geo::HeightRef::Ellipsoid),
+        Some(HeightRef::Geoid) => crs.with_height_ref(tegel_geo::HeightRef::Geoid),
+        None => crs,
+    };
+    // A point outside the projection's domain has no place: at the Earth's centre it is never in view.
+    Ok(LayerFrame::Projected(Arc::new(move |point: DVec3| {
+        crs.to_ecef(point.into()).unwrap_or_default()
+    })))
+}
+
+/// The settings that a project stores for a layer.
+pub(crate) fn stored_settings(layer: &tegel_project::Layer) -> Result<LayerSettings> {
+    serde_json::from_value(layer.settings.clone()).map_err(|error| {
+        Problem::new(format!(
+            "the settings of layer {:?} cannot be read: {error}",
+            layer.name
+        ))
+        .help("the project may be from a newer Tegel")
+    })
+}
+
+/// The compiled style; `None` where it changes nothing.
+pub(crate) fn styler(style: &Chain) -> Result<Option<Styler>> {
+    Ok(Some(style.compile()?).filter(|styler| !styler.is_empty()))
+}

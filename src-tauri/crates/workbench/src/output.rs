@@ -1,0 +1,194 @@
+//! Outputs that appear whole or not at all: written beside their final name, then moved there.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::{Problem, Result};
+
+const STAGING_PREFIX: &str = ".tegel-staging-";
+
+/// A file or folder under construction. Dropped without [`Staged::publish`], it leaves no trace.
+pub(crate) struct Staged {
+    target: PathBuf,
+    replace: bool,
+    /// Locked while we live, so that a later run can tell what a killed one left behind.
+    _lock: fs::File,
+    folder: tempfile::TempDir,
+}
+
+impl Staged {
+    /// Checks that `target` may and can be written.
+    pub fn begin(target: &Path, replace: bool) -> Result<Self> {
+        let unwritable = |error| Problem::unwritable(target, &error);
+        if !replace && is_taken(target) {
+            return Err(Problem::exists(target));
+        }
+        // A link stays a link: the output goes where it points.
+        let absolute = fs::canonicalize(target)
+            .or_else(|_| std::path::absolute(target))
+            .map_err(unwritable)?;
+        let parent = absolute.parent().unwrap_or(&absolute);
+        fs::create_dir_all(parent).map_err(unwritable)?;
+        remove_abandoned(parent);
+        let folder = tempfile::Builder::new()
+            .prefix(STAGING_PREFIX)
+            .tempdir_in(parent)
+            .map_err(unwritable)?;
+        let locking = folder.path().join("locking");
+        let lock = fs::File::create(&locking).map_err(unwritable)?;
+        if lock.lock().is_ok() {
+            fs::rename(&locking, folder.path().join("lock")).map_err(unwritable)?;
+        }
+        Ok(Self {
+            target: absolute,
+            replace,
+            _lock: lock,
+            folder,
+        })
+    }
+
+    /// Like [`Self::begin`], but never replaces an input, a folder that holds one, or the working folder.
+    pub fn begin_sparing<'a>(
+        target: &Path,
+        replace: bool,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<Self> {
+        if let (true, Ok(replaced)) = (replace && is_taken(target), fs::canonicalize(target)) {
+            let mut spared = inputs
+                .into_iter()
+                .chain([Path::new(".")])
+                .filter_map(|path| fs::canonicalize(path).ok());
+            if let Some(path) = spared.find(|path| path.starts_with(&replaced)) {
+                return Err(Problem::new(format!(
+                    "replacing the output would remove {}",
+                    path.display()
+                ))
+                .at(target.display())
+                .help("write to a place of its own"));
+            }
+        }
+        Self::begin(target, replace)
+    }
+
+    /// Where to write the file or folder.
+    pub fn path(&self) -> PathBuf {
+        self.scratch("new")
+    }
+
+    /// A place for something that is needed only on the way.
+    pub fn scratch(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Gives what was written its final name.
+    pub fn publish(self) -> Result<()> {
+        let (new, target) = (self.path(), &self.target);
+        if !self.replace && is_taken(target) {
+            return Err(Problem::exists(target));
+        }
+        if new.is_file() && target.is_dir() {
+            return Err(Problem::new("a folder has that name")
+                .at(target.display())
+                .help("choose another name"));
+        }
+        let moved = if new.is_dir() && target.exists() {
+            exchange(&new, target)
+        } else {
+            fs::rename(&new, target)
+        };
+        moved.map_err(|error| Problem::unwritable(target, &error))
+    }
+}
+
+/// Writes one file whole or not at all.
+pub(crate) fn write_file(target: &Path, replace: bool, bytes: &[u8]) -> Result<()> {
+    let staged = Staged::begin(target, replace)?;
+    fs::write(staged.path(), bytes).map_err(|error| Problem::unwritable(target, &error))?;
+    staged.publish()
+}
+
+/// An empty folder is free to take: people make one in the file dialog to export into.
+fn is_taken(target: &Path) -> bool {
+    fs::read_dir(target).map_or_else(
+        |_| target.symlink_metadata().is_ok(),
+        |mut entries| entries.next().is_some(),
+    )
+}
+
+/// Swaps two paths: in one step where the file system can, so that `target` is never absent.
+fn exchange(new: &Path, target: &Path) -> std::io::Result<()> {
+    #[cfg(any(target_os = "linux", target_os = "macos"))]
+    {
+        use rustix::fs::{CWD, RenameFlags, renameat_with};
+        if renameat_with(CWD, new, CWD, target, RenameFlags::EXCHANGE).is_ok() {
+            return Ok(());
+        }
+    }
+    // Outside the staging folder, so that no clean-up takes it if we are killed between the moves.
+    let mut earlier = target.as_os_str().to_owned();
+    earlier.push(format!(".replaced-{}", std::process::id()));
+    fs::rename(target, &earlier)?;
+    fs::rename(new, target).inspect_err(|_| drop(fs::rename(&earlier, target)))?;
+    fs::rename(&earlier, new)
+}
+
+fn remove_abandoned(parent: &Path) {
+    for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
+        let ours = entry
+            .file_name()
+            .to_string_lossy()
+            .starts_with(STAGING_PREFIX);
+        if ours
+            && fs::File::open(entry.path().join("lock")).is_ok_and(|lock| lock.try_lock().is_ok())
+        {
+            // Only tidying: a failure here costs disk space and nothing else.
+            drop(fs::remove_dir_all(entry.path()));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ProblemKind;
+
+    fn stage_folder(target: &Path, replace: bool, text: &str) -> Result<Staged> {
+        let staged = Staged::begin(target, replace)?;
+        fs::create_dir(staged.path()).unwrap();
+        fs::write(staged.path().join("file"), text).unwrap();
+        Ok(staged)
+    }
+
+    #[test]
+    fn an_earlier_output_stays_until_its_replacement_is_published() {
+        let home = tempfile::tempdir().unwrap();
+        let out = home.path().join("out");
+        let text = || fs::read_to_string(out.join("file")).unwrap();
+        stage_folder(&out, false, "first")
+            .unwrap()
+            .publish()
+            .unwrap();
+        assert_eq!(
+            stage_folder(&out, false, "refused").err().unwrap().kind,
+            ProblemKind::Exists
+        );
+        drop(stage_folder(&out, true, "abandoned").unwrap());
+        let second = stage_folder(&out, true, "second").unwrap();
+        assert_eq!(text(), "first");
+        second.publish().unwrap();
+        assert_eq!(text(), "second");
+        assert_eq!(fs::read_dir(home.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn what_a_killed_run_left_is_removed_but_a_running_one_is_left_alone() {
+        let home = tempfile::tempdir().unwrap();
+        let running = stage_folder(&home.path().join("a"), false, "a").unwrap();
+        let killed = home.path().join(format!("{STAGING_PREFIX}killed"));
+        fs::create_dir(&killed).unwrap();
+        fs::write(killed.join("lock"), "").unwrap();
+        write_file(&home.path().join("b"), false, b"b").unwrap();
+        assert!(!killed.exists());
+        running.publish().unwrap();
+    }
+}

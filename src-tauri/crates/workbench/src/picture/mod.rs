@@ -1,0 +1,157 @@
+//! What a frame shows: the layers' drawn tiles, coloured and annotated as the display asks.
+
+mod annotations;
+mod colouring;
+mod palette;
+
+use tegel_geo::{Geodetic, View};
+use tegel_render::{Backdrop, Frame, Highlight, Item, Overlay, Theme};
+use tegel_tileset::TileId;
+
+use crate::api::{Display, Isolate, Selection, TileState};
+use crate::camera::is_on_earth;
+use crate::stream::{LayerView, Loaded};
+use colouring::Colouring;
+pub(crate) use palette::Palette;
+
+/// What to compose a picture from.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub layers: &'a [LayerView<'a>],
+    pub display: &'a Display,
+    pub selection: Option<&'a Selection>,
+    /// Whether to show the changes that wait, as while paused or replaying.
+    pub shows_plan: bool,
+    pub on_earth: bool,
+}
+
+/// A frame's items and overlay, and for each item the layer and content that it came from.
+pub(crate) struct Picture<'a> {
+    pub items: Vec<Item<'a>>,
+    pub owners: Vec<(LayerView<'a>, &'a Loaded)>,
+    pub overlay: Overlay,
+    subject: Subject<'a>,
+}
+
+impl<'a> Subject<'a> {
+    /// The tiles that the engine shows and the display does not isolate away.
+    fn drawn(&self) -> Vec<(LayerView<'a>, TileId)> {
+        let shown = self
+            .layers
+            .iter()
+            .flat_map(|layer| layer.mapper.shown().iter().map(|&tile| (*layer, tile)));
+        shown
+            .filter(|(layer, tile)| !is_isolated_away(layer, *tile, self.display))
+            .collect()
+    }
+
+    fn selected(&self) -> Option<(LayerView<'a>, TileId)> {
+        let tile = &self.selection?.tile;
+        let layer = self.layers.iter().find(|layer| layer.id == tile.layer)?;
+        Some((*layer, layer.find(&tile.path)?))
+    }
+
+    /// The height on which the layers stand: z off the Earth.
+    pub fn ground(&self, view: &View) -> f64 {
+        let volumes = self
+            .layers
+            .iter()
+            .filter_map(LayerView::volume)
+            .filter(|v| is_on_earth(v) == self.on_earth);
+        if !self.on_earth {
+            let bottoms = volumes
+                .flat_map(|volume| volume.bounding_box().corners())
+                .map(|corner| corner.z);
+            return bottoms.reduce(f64::min).unwrap_or(0.0);
+        }
+        // Of the nearest layer; one that spans a country says nothing of the ground here.
+        let nearest =
+            volumes.min_by(|a, b| a.excess(view.position).total_cmp(&b.excess(view.position)));
+        let local = nearest
+            .filter(|volume| volume.bounding_sphere().radius < 1e5)
+            .and_then(|v| v.bounding_region());
+        local
+            .map_or(0.0, |region| region.min_height)
+            .min(Geodetic::from_ecef(view.position).height - 0.01)
+    }
+}
+
+/// Whether the display's isolation hides a tile.
+pub(crate) fn is_isolated_away(layer: &LayerView, tile: TileId, display: &Display) -> bool {
+    let tree = layer.mapper.tree();
+    match &display.isolate {
+        None => false,
+        Some(Isolate::Level { depth }) => tree.depth(tile) as usize != *depth,
+        Some(Isolate::Tile { tile: top }) => {
+            let top = layer.find(&top.path).filter(|_| top.layer == layer.id);
+            !top.is_some_and(|top| {
+                tile == top || tree.ancestors(tile).any(|ancestor| ancestor == top)
+            })
+        }
+    }
+}
+
+impl<'a> Picture<'a> {
+    pub fn compose(subject: Subject<'a>) -> Self {
+        let palette = Palette::of(subject.display);
+        let drawn = subject.drawn();
+        let colouring = Colouring::new(subject.display, &drawn);
+        let selected = subject.selected().map(|(layer, tile)| (layer.id, tile));
+        let feature = subject
+            .selection
+            .and_then(|selection| selection.feature.as_ref());
+        let mut picture = Self {
+            items: Vec::new(),
+            owners: Vec::new(),
+            overlay: Overlay::default(),
+            subject,
+        };
+        for &(layer, tile) in &drawn {
+            let leaving = subject.shows_plan && layer.state(tile) == TileState::Leaving;
+            let colour = if leaving {
+                Some(palette.state(TileState::Leaving))
+            } else {
+                colouring.of(&layer, tile)
+            };
+            for loaded in layer.host.contents(tile) {
+                let highlight = match feature {
+                    _ if selected != Some((layer.id, tile)) => None,
+                    Some(feature) => (feature.content == loaded.slot)
+                        .then_some(Highlight::Feature(feature.index)),
+                    None => Some(Highlight::Whole),
+                };
+                let tint = colour.map(|[r, g, b, _]| [r, g, b, 225]);
+                picture.items.push(Item {
+                    tint,
+                    highlight,
+                    ..Item::new(&loaded.gpu, loaded.transform)
+                });
+                picture.owners.push((layer, loaded));
+            }
+        }
+        picture.overlay.legend = colouring.legend();
+        annotations::annotate(&mut picture.overlay, &subject, &drawn, &colouring);
+        picture
+    }
+
+    /// The picture from `view`, on its backdrop.
+    pub fn frame<'b>(&'b self, view: &'b View) -> Frame<'b> {
+        let (display, ground) = (self.subject.display, self.subject.ground(view));
+        Frame {
+            backdrop: if self.subject.on_earth {
+                Backdrop::Globe
+            } else {
+                Backdrop::Grid { height: ground }
+            },
+            ground,
+            theme: if display.dark {
+                Theme::Dark
+            } else {
+                Theme::Light
+            },
+            wireframe: display.wireframe,
+            overlay: &self.overlay,
+            ..Frame::new(view, &self.items)
+        }
+    }
+}

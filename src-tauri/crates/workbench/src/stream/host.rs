@@ -1,0 +1,338 @@
+//! The engine's `TileRenderer`: it starts and aborts loads, and keeps each tile's contents.
+
+use std::collections::HashMap;
+use std::sync::{Arc, mpsc};
+
+use glam::DMat4;
+use tegel_content::Features;
+use tegel_engine::{
+    Bytes, ChangeId, ComposableTileMapper, FailureKind, Phases, Reply, Request, RequestId,
+    RequestKind, TileRenderer,
+};
+use tegel_fetch::Fetcher;
+use tegel_render::{FeatureStyle, Gpu, GpuContent};
+use tegel_sources::Source;
+use tegel_style::{Appearance, Styler};
+use tegel_tileset::TileId;
+use tokio::task::AbortHandle;
+
+use super::load::{Arrival, Decoding, Loader, Outcome};
+use crate::api::LoadedContent;
+use crate::runtime::now;
+
+/// Tells the thread that owns a host that a load has ended.
+pub(crate) type Waker = Arc<dyn Fn() + Send + Sync>;
+
+/// What every host of one studio or one command shares.
+#[derive(Clone)]
+pub(crate) struct Loading {
+    pub runtime: tokio::runtime::Handle,
+    pub fetcher: Fetcher,
+    pub gpu: Option<Gpu>,
+    pub decoding: Decoding,
+    pub waker: Waker,
+}
+
+/// One content of a tile, on the GPU. Its geometry is no longer in main memory.
+pub(crate) struct Loaded {
+    pub tile: TileId,
+    pub slot: usize,
+    pub uri: String,
+    pub gpu: GpuContent,
+    pub transform: DMat4,
+    pub features: Features,
+    pub details: LoadedContent,
+    /// How many contents of the layer were loaded before it.
+    pub order: usize,
+    /// Whether the style hides every feature.
+    pub filtered_out: bool,
+    /// For each feature, whether this content draws it; empty where it draws them all.
+    mask: Vec<bool>,
+}
+
+pub(crate) struct Host {
+    loading: Loading,
+    loader: Option<Loader>,
+    pub styler: Option<Styler>,
+    tasks: HashMap<RequestId, AbortHandle>,
+    arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
+    contents: HashMap<TileId, Vec<Loaded>>,
+    /// The last HTTP status of each content that a server answered for.
+    statuses: HashMap<TileId, Vec<(usize, u16)>>,
+    loads: usize,
+}
+
+impl Host {
+    pub fn new(loading: Loading) -> Self {
+        Self {
+            loading,
+            loader: None,
+            styler: None,
+            tasks: HashMap::new(),
+            arrivals: mpsc::channel(),
+            contents: HashMap::new(),
+            statuses: HashMap::new(),
+            loads: 0,
+        }
+    }
+
+    pub fn read_from(&mut self, source: Arc<dyn Source>, draw_once: bool) {
+        let Loading {
+            fetcher, decoding, ..
+        } = self.loading.clone();
+        self.loader = Some(Loader {
+            source,
+            fetcher,
+            decoding,
+            draw_once,
+        });
+        self.statuses.clear();
+    }
+
+    pub fn contents(&self, tile: TileId) -> &[Loaded] {
+        self.contents.get(&tile).map_or(&[], Vec::as_slice)
+    }
+
+    /// The bytes fetched for a tile's contents; `None` unless it has some in memory.
+    pub fn fetched_bytes(&self, tile: TileId) -> Option<usize> {
+        self.contents(tile)
+            .iter()
+            .map(|loaded| loaded.details.bytes)
+            .reduce(|a, b| a + b)
+    }
+
+    pub fn http_status(&self, tile: TileId, slot: usize) -> Option<u16> {
+        self.statuses
+            .get(&tile)?
+            .iter()
+            .rev()
+            .find(|entry| entry.0 == slot)
+            .map(|entry| entry.1)
+    }
+
+    pub fn is_loading(&self) -> bool {
+        !self.tasks.is_empty()
+    }
+
+    pub(super) fn wake(&self) {
+        (self.loading.waker)();
+    }
+
+    pub(super) fn next_arrival(&mut self) -> Option<Arrival> {
+        // A load that was cancelled after it had ended has no task any more.
+        self.arrivals
+            .1
+            .try_iter()
+            .find(|arrival| self.tasks.remove(&arrival.request.id).is_some())
+    }
+
+    /// Turns an arrival into the engine's reply, and into a content to keep if that is accepted.
+    pub(super) fn upload(&mut self, arrival: Arrival) -> (Reply, Phases, Option<Loaded>) {
+        let Arrival {
+            request,
+            outcome,
+            mut phases,
+            http_status,
+        } = arrival;
+        let slot = if let RequestKind::Content(slot) = request.kind {
+            slot
+        } else {
+            usize::MAX
+        };
+        if let Some(status) = http_status {
+            self.statuses
+                .entry(request.tile)
+                .or_default()
+                .push((slot, status));
+        }
+        let (decoded, gpu) = match (outcome, &self.loading.gpu) {
+            (Outcome::Reply(reply), _) => return (reply, phases, None),
+            (Outcome::Content(_), None) => return (Reply::content(0, 0), phases, None),
+            (Outcome::Content(decoded), Some(gpu)) => (decoded, gpu),
+        };
+        let started = now();
+        let gpu = match gpu.upload(&decoded.prepared) {
+            Ok(gpu) => gpu,
+            Err(error) => {
+                return (
+                    Reply::failed(FailureKind::Permanent, error.to_string()),
+                    phases,
+                    None,
+                );
+            }
+        };
+        phases.upload = Some([started, now()]);
+        let bytes = Bytes {
+            cpu: decoded.features.byte_size() as u64,
+            gpu: gpu.bytes(),
+        };
+        let loaded = Loaded {
+            tile: request.tile,
+            slot,
+            uri: request.uri,
+            details: LoadedContent {
+                gpu_bytes: gpu.bytes() as usize,
+                phases: phases.into(),
+                ..decoded.details
+            },
+            gpu,
+            transform: request.transform,
+            features: decoded.features,
+            order: self.loads,
+            filtered_out: false,
+            mask: Vec::new(),
+        };
+        (
+            Reply::Content {
+                bytes,
+                features: decoded.keys,
+            },
+            phases,
+            Some(loaded),
+        )
+    }
+
+    pub(super) fn keep(&mut self, mut loaded: Loaded) {
+        if self.styler.is_some() {
+            loaded.restyle(self.styler.as_ref());
+        }
+        self.loads += 1;
+        let contents = self.contents.entry(loaded.tile).or_default();
+        contents.retain(|other| other.slot != loaded.slot);
+        contents.push(loaded);
+    }
+
+    /// Loads what a replayed `mapper` shows, which asks for nothing itself, and drops the rest.
+    pub fn follow(&mut self, mapper: &ComposableTileMapper) {
+        self.tasks.drain().for_each(|(_, task)| task.abort());
+        let (tree, mut earlier) = (mapper.tree(), std::mem::take(&mut self.contents));
+        for &tile in mapper.shown() {
+            let mut kept = earlier.remove(&tile).unwrap_or_default();
+            let uris = tree.content_uris(tile);
+            kept.retain(|loaded| uris.get(loaded.slot) == Some(&loaded.uri));
+            for (slot, uri) in uris
+                .into_iter()
+                .enumerate()
+                .filter(|(slot, _)| kept.iter().all(|k| k.slot != *slot))
+            {
+                self.loads += 1;
+                self.load(Request {
+                    id: RequestId(self.loads as u64),
+                    change: ChangeId(0),
+                    tile,
+                    kind: RequestKind::Content(slot),
+                    uri,
+                    transform: tree.transform(tile),
+                    up_axis: tree.up_axis(tile),
+                    priority: 0.0,
+                });
+            }
+            self.contents.insert(tile, kept);
+        }
+    }
+
+    /// Keeps what [`Self::follow`] asked for. Returns whether anything had arrived.
+    pub fn absorb_followed(&mut self) -> bool {
+        let mut any = false;
+        while let Some(arrival) = self.next_arrival() {
+            any = true;
+            if let (_, _, Some(loaded)) = self.upload(arrival) {
+                self.keep(loaded);
+            }
+        }
+        any
+    }
+}
+
+impl Loaded {
+    /// From the primary state, through the middlewares and the mask, to the GPU's table.
+    fn restyle(&mut self, styler: Option<&Styler>) {
+        let style = |look: &Appearance| FeatureStyle {
+            color: look.color,
+            visible: look.visible,
+            point_size: look.size,
+        };
+        let (mut rows, rest): (Vec<_>, _) = match styler.map(|styler| styler.apply(&self.features))
+        {
+            Some(table) => (
+                table.features.iter().map(style).collect(),
+                style(&table.rest),
+            ),
+            None => (
+                vec![FeatureStyle::default(); self.mask.len()],
+                FeatureStyle::default(),
+            ),
+        };
+        self.filtered_out = if rows.is_empty() {
+            !rest.visible
+        } else {
+            rows.iter().all(|row| !row.visible)
+        };
+        for (row, drawn) in rows.iter_mut().zip(&self.mask) {
+            row.visible &= drawn;
+        }
+        self.gpu.set_style_with_rest(&rows, rest);
+    }
+}
+
+impl TileRenderer for Host {
+    fn load(&mut self, request: Request) {
+        let Some(loader) = self.loader.clone() else {
+            return;
+        };
+        let (id, arrivals, wake) = (
+            request.id,
+            self.arrivals.0.clone(),
+            self.loading.waker.clone(),
+        );
+        let task = self.loading.runtime.spawn(async move {
+            if arrivals.send(loader.load(request).await).is_ok() {
+                wake();
+            }
+        });
+        self.tasks.insert(id, task.abort_handle());
+    }
+
+    fn cancel(&mut self, request: RequestId) {
+        if let Some(task) = self.tasks.remove(&request) {
+            task.abort();
+        }
+    }
+
+    // The picture is made from the mapper's own list of shown tiles.
+    fn show(&mut self, _tile: TileId) {}
+
+    fn hide(&mut self, _tile: TileId) {}
+
+    fn free(&mut self, tile: TileId) {
+        // A tile that failed has no contents, and keeps its status for the inspector.
+        if self.contents.remove(&tile).is_some() {
+            self.statuses.remove(&tile);
+        }
+    }
+
+    fn refresh(&mut self, tile: TileId) {
+        for loaded in self.contents.get_mut(&tile).into_iter().flatten() {
+            loaded.restyle(self.styler.as_ref());
+        }
+    }
+
+    fn mask_features(&mut self, tile: TileId, content: usize, drawn: &[bool]) {
+        for loaded in self
+            .contents
+            .get_mut(&tile)
+            .into_iter()
+            .flatten()
+            .filter(|loaded| loaded.slot == content)
+        {
+            drawn.clone_into(&mut loaded.mask);
+            loaded.restyle(self.styler.as_ref());
+        }
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        self.tasks.values().for_each(AbortHandle::abort);
+    }
+}

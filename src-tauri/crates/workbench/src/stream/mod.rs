@@ -1,0 +1,102 @@
+//! One layer as it streams: an engine, and the host that loads what the engine asks for.
+
+mod host;
+mod load;
+mod state;
+
+use tegel_engine::{ComposableTileMapper, Settings};
+use tegel_geo::BoundingVolume;
+use tegel_style::Styler;
+
+use crate::api::LayerId;
+use crate::opening::Opened;
+use crate::runtime::now;
+pub(crate) use host::{Host, Loaded, Loading};
+pub(crate) use load::Decoding;
+
+/// Bytes handed to the GPU for one layer in one frame; a larger content still goes, alone.
+const UPLOAD_BUDGET: u64 = 16 << 20;
+
+/// An engine and its host.
+pub(crate) struct Stream {
+    pub mapper: ComposableTileMapper,
+    pub host: Host,
+}
+
+/// What the picture and the debugger read of a layer, live or replayed.
+#[derive(Clone, Copy)]
+pub(crate) struct LayerView<'a> {
+    pub id: LayerId,
+    pub name: &'a str,
+    pub mapper: &'a ComposableTileMapper,
+    pub host: &'a Host,
+}
+
+impl LayerView<'_> {
+    /// The root's volume, in the world.
+    pub fn volume(&self) -> Option<BoundingVolume> {
+        self.mapper
+            .root()
+            .map(|root| self.mapper.tree().volume(root))
+    }
+}
+
+impl Stream {
+    pub fn new(loading: Loading, settings: Settings) -> Self {
+        Self {
+            mapper: ComposableTileMapper::new(settings),
+            host: Host::new(loading),
+        }
+    }
+
+    /// Streams `opened`. What is drawn now stays until that is ready.
+    pub fn show(&mut self, opened: &Opened, draw_once: bool) {
+        self.host.read_from(opened.source.clone(), draw_once);
+        self.mapper
+            .load(opened.tileset.clone(), &opened.name, opened.frame.clone());
+    }
+
+    /// Styles tiles from now on, and marks the loaded ones dirty.
+    pub fn restyle(&mut self, styler: Option<Styler>) {
+        self.host.styler = styler;
+        self.mapper.mark_all_dirty(now());
+    }
+
+    /// Uploads what has arrived, within the frame's budget, and tells the engine.
+    /// Returns whether anything had.
+    pub fn absorb(&mut self) -> bool {
+        let (mut any, mut uploaded) = (false, 0);
+        while let Some(arrival) = self.host.next_arrival() {
+            let request = arrival.request.id;
+            if !self.mapper.awaits(request) {
+                continue;
+            }
+            any = true;
+            let (reply, phases, loaded) = self.host.upload(arrival);
+            self.mapper.report_phases(request, phases);
+            if let (true, Some(loaded)) = (self.mapper.receive(now(), request, reply), loaded) {
+                uploaded += loaded.details.gpu_bytes as u64;
+                self.host.keep(loaded);
+            }
+            if uploaded >= UPLOAD_BUDGET {
+                self.host.wake();
+                break;
+            }
+        }
+        any
+    }
+
+    /// Stages and maps if the engine has work. Returns whether what is drawn has changed.
+    pub fn tick(&mut self) -> bool {
+        self.mapper.tick(now(), &mut self.host)
+    }
+
+    pub fn view<'a>(&'a self, id: LayerId, name: &'a str) -> LayerView<'a> {
+        LayerView {
+            id,
+            name,
+            mapper: &self.mapper,
+            host: &self.host,
+        }
+    }
+}

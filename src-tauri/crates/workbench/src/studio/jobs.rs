@@ -1,0 +1,149 @@
+//! Work in the background that the user can follow and cancel: exports.
+
+use std::path::PathBuf;
+use std::thread::JoinHandle;
+
+use super::Studio;
+use crate::api::{Job, JobId, JobState, LayerId};
+use crate::export::{Part, Pending};
+use crate::output::Staged;
+use crate::runtime::now;
+use crate::{Problem, ProblemKind, Result, Watch};
+
+#[derive(Default)]
+pub(super) struct Jobs {
+    entries: Vec<Entry>,
+    count: JobId,
+}
+
+struct Entry {
+    id: JobId,
+    title: String,
+    watch: Watch,
+    thread: JoinHandle<()>,
+    end: Option<JobState>,
+}
+
+impl Jobs {
+    pub fn describe(&self) -> Vec<Job> {
+        let state = |entry: &Entry| {
+            entry.end.clone().unwrap_or_else(|| JobState::Running {
+                progress: entry.watch.progress(),
+            })
+        };
+        self.entries
+            .iter()
+            .map(|entry| Job {
+                id: entry.id,
+                title: entry.title.clone(),
+                state: state(entry),
+            })
+            .collect()
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.entries.iter().any(|entry| entry.end.is_none())
+    }
+
+    /// Waiting lets each job remove what it had half written.
+    pub fn cancel_and_wait(&mut self) {
+        self.entries.iter().for_each(|entry| entry.watch.cancel());
+        self.entries
+            .drain(..)
+            .for_each(|entry| drop(entry.thread.join()));
+    }
+}
+
+impl Studio {
+    /// Runs `work` on a thread of its own. A panic in it fails the job and nothing else.
+    pub(super) fn start_job(
+        &mut self,
+        title: String,
+        work: impl FnOnce(&Watch) -> Result<JobState> + Send + 'static,
+    ) -> Result<JobId> {
+        self.jobs.count += 1;
+        let (id, watch, mailbox) = (self.jobs.count, Watch::default(), self.mailbox.clone());
+        let watched = watch.clone();
+        let run = move || {
+            let end = match Problem::contain(|| work(&watched)) {
+                Ok(end) => end,
+                Err(problem) if problem.kind == ProblemKind::Cancelled => JobState::Cancelled,
+                Err(problem) => JobState::Failed { problem },
+            };
+            mailbox.post(move |studio| {
+                if let Some(entry) = studio.jobs.entries.iter_mut().find(|entry| entry.id == id) {
+                    entry.end = Some(end);
+                }
+            });
+        };
+        let thread = std::thread::Builder::new()
+            .name("tegel-job".into())
+            .spawn(run)
+            .map_err(Problem::new)?;
+        self.jobs.entries.push(Entry {
+            id,
+            title,
+            watch,
+            thread,
+            end: None,
+        });
+        Ok(id)
+    }
+
+    pub(crate) fn cancel_job(&mut self, job: JobId) {
+        self.jobs
+            .entries
+            .retain(|entry| entry.id != job || entry.end.is_none());
+        self.jobs
+            .entries
+            .iter()
+            .filter(|entry| entry.id == job)
+            .for_each(|entry| entry.watch.cancel());
+    }
+
+    pub(crate) fn export(
+        &mut self,
+        layers: Vec<LayerId>,
+        path: String,
+        replace: bool,
+    ) -> Result<JobId> {
+        let part = |id| {
+            self.layer(id).map(|layer| Part {
+                name: layer.name.clone(),
+                input: layer.input.clone(),
+                settings: layer.settings.clone(),
+            })
+        };
+        let parts: Vec<_> = layers.into_iter().map(part).collect::<Result<_>>()?;
+        let target = PathBuf::from(&path);
+        // A dialog's "Replace?" is too easily answered to be trusted with someone's documents.
+        let is_foreign =
+            std::fs::read_dir(&target).is_ok_and(|mut entries| entries.next().is_some());
+        if is_foreign && !target.join("tileset.json").exists() {
+            return Err(Problem::new("that folder holds other files than a tileset")
+                .at(&path)
+                .help("choose a new or an empty folder"));
+        }
+        let inputs = self
+            .layers
+            .iter()
+            .filter_map(|layer| layer.input.path())
+            .chain(self.project.path());
+        let pending = Pending::new(
+            parts,
+            &target,
+            Staged::begin_sparing(&target, replace, inputs)?,
+        )?;
+        // A fetcher of its own, so that the simulated conditions leave the export alone.
+        let opener = self.opener.unhindered();
+        self.start_job(format!("Export {}", pending.title()), move |watch| {
+            let started = now();
+            let report = pending.run(&opener, watch)?;
+            Ok(JobState::Exported {
+                path,
+                report,
+                seconds: (now() - started) / 1e3,
+            })
+        })
+    }
+}
