@@ -1,11 +1,19 @@
 // How changes and their phases look.
-import { Check, CircleSlash, Minus, Paintbrush, Plus } from "lucide-react";
+import {
+  ArrowDownToLine,
+  Check,
+  CircleSlash,
+  Minus,
+  Paintbrush,
+  Plus,
+} from "lucide-react";
 import type { ChangeKind, ChangeStatus, Phases } from "../api/generated";
 import type { Look } from "../controls/readouts";
 import { TILE_LOOKS } from "../tree/looks";
 
 export const KIND_LOOKS: Record<ChangeKind, Look> = {
   add: { label: "Add", tone: "drawn", icon: Plus },
+  preload: { label: "Preload", tone: "idle", icon: ArrowDownToLine },
   remove: { label: "Remove", tone: "removing", icon: Minus },
   refresh: { label: "Restyle", tone: "pending", icon: Paintbrush },
 };

@@ -80,7 +80,7 @@ export function ValueFacts({ value }: { value: unknown }) {
     return `[${value.map(String).join(", ")}]`;
   return (
     <Facts>
-      {Object.entries(value).map(([name, item]) => (
+      {Object.entries(value as Record<string, unknown>).map(([name, item]) => (
         <Fact key={name} name={name}>
           <ValueFacts value={item} />
         </Fact>

@@ -81,10 +81,7 @@ export function FileChooser({
     ) ??
       true);
   const entries =
-    folder?.entries.filter(
-      (entry) =>
-        !entry.name.startsWith(".") && (isFolder(entry) || wanted(entry)),
-    ) ?? [];
+    folder?.entries.filter((entry) => isFolder(entry) || wanted(entry)) ?? [];
 
   const submit = async () => {
     if (!folder) return;

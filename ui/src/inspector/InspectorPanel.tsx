@@ -1,7 +1,7 @@
 // All that is known of the selected tile and feature, beginning with why it is or is not drawn.
 import { CornerLeftUp, MousePointerClick } from "lucide-react";
 import { useSession } from "../api/client";
-import type { Field, Selection } from "../api/generated";
+import type { NamedValue, Selection } from "../api/generated";
 import { useQuery } from "../api/pull";
 import { IconButton, Toolbar } from "../controls/Button";
 import { CopyButton } from "../controls/CopyButton";
@@ -149,7 +149,7 @@ function Inspector({ selection: { tile, feature } }: { selection: Selection }) {
   );
 }
 
-function Fields({ fields }: { fields: Field[] }) {
+function Fields({ fields }: { fields: NamedValue[] }) {
   return (
     <Facts>
       {fields.map(({ name, value }, index) => (

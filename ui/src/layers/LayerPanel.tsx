@@ -23,6 +23,14 @@ import { useActiveLayer } from "./active";
 import { HeightFields, TilingFields } from "./RecipeFields";
 import { methodOf } from "./SignInDialog";
 
+const KINDS: Partial<Record<string, string>> = {
+  geojson: "GeoJSON",
+  geojsonseq: "GeoJSON sequence",
+  sample: "Sample",
+  "3dtiles": "3D Tiles",
+  cartesian: "Cartesian tiles",
+};
+
 export function LayerPanel() {
   const layer = useActiveLayer();
   if (!layer)
@@ -88,8 +96,8 @@ export function LayerPanel() {
         <Section title="Loading" closed>
           <Field label="Weight" hint="Heavier layers load first.">
             <NumberInput
-              min={0.01}
-              max={100}
+              min={0.05}
+              max={20}
               value={settings.weight}
               onChange={(weight) =>
                 editLayer(layer, () => ({ weight: weight ?? 1 }))
@@ -140,13 +148,15 @@ function SourceFacts({ layer: { input, info, synthetic } }: { layer: Layer }) {
         <span className="mono">{input}</span>
       </Fact>
       <Fact name="Kind">
-        {info && `${info.kind}${synthetic ? ", synthetic" : ""}`}
+        {info &&
+          `${KINDS[info.kind] ?? info.kind}${synthetic ? ", synthetic" : ""}`}
       </Fact>
       <Fact name="Features">
         {info?.features != null && count(info.features)}
       </Fact>
       <Fact name="Longitude">{west && `${west} to ${east ?? ""}`}</Fact>
       <Fact name="Latitude">{south && `${south} to ${north ?? ""}`}</Fact>
+      <Fact name="Credit">{info?.copyright}</Fact>
     </Facts>
   );
 }

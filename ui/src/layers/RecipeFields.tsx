@@ -31,6 +31,9 @@ const REFINEMENT_HINTS: Record<Refinement, string> = {
   replace: "Children replace their parent; the leaves hold everything.",
 };
 
+const spelledSample = (sample: unknown) =>
+  typeof sample === "string" ? sample : JSON.stringify(sample);
+
 const canBeImplicit = (scheme: Scheme) =>
   scheme === "quadtree" || scheme === "octree";
 
@@ -45,7 +48,7 @@ export function HeightFields({ layer }: { layer: Layer }) {
         label="Height field"
         hint={
           chosen
-            ? `In metres, such as ${chosen.samples.slice(0, 3).join(", ")}`
+            ? `In metres, such as ${chosen.samples.slice(0, 3).map(spelledSample).join(", ")}`
             : "The property by which footprints are extruded."
         }
       >

@@ -8,7 +8,7 @@ import {
   Eraser,
 } from "lucide-react";
 import { useMemo, useState } from "react";
-import { call, useBackend } from "../api/client";
+import { call } from "../api/client";
 import type { RequestRow } from "../api/generated";
 import { useLog } from "../api/pull";
 import { IconButton, Spacer, Toolbar } from "../controls/Button";
@@ -16,25 +16,30 @@ import { copy } from "../controls/CopyButton";
 import { choicesOf, SearchInput, Segmented } from "../controls/inputs";
 import { Empty, StateMark, type Look } from "../controls/readouts";
 import { Table, type Column } from "../controls/Table";
-import { timeAxis } from "../controls/timeAxis";
+import { timeAxis, type Span } from "../controls/timeAxis";
 import { Bar, Ruler } from "../controls/Waterfall";
 import { TILE_LOOKS } from "../tree/looks";
 import { ABSENT, bytes, count, counted, milliseconds } from "../units/format";
 
-const isRunning = (request: RequestRow) => request.ended === null;
 const hasFailed = (request: RequestRow) =>
   request.failure !== null && !request.cancelled;
 
-const SHOWN = { all: () => true, running: isRunning, failed: hasFailed };
+const SHOWN = {
+  all: () => true,
+  uncached: (request: RequestRow) => !request.cached,
+  failed: hasFailed,
+};
 const FILTERS = choicesOf<keyof typeof SHOWN>({
   all: "All",
-  running: "Running",
+  uncached: "Not cached",
   failed: "Failed",
 });
 
+const spanOf = ({ started, ended }: RequestRow): Span => [started, ended];
+
 function lookOf(request: RequestRow): Look {
   const status = request.httpStatus?.toString();
-  if (isRunning(request)) return TILE_LOOKS.loading;
+
   if (request.cancelled)
     return { label: "Cancelled", tone: "idle", icon: CircleSlash };
   if (hasFailed(request))
@@ -63,13 +68,6 @@ export function RequestsPanel() {
   const [cursorKey, setCursorKey] = useState<string>();
   const cursor = rows.findIndex((request) => request.key === cursorKey);
   const [range, setRange] = useState([0, 0]);
-  const now = useBackend(({ status }) =>
-    requests.some(isRunning) ? (status?.now ?? 0) : 0,
-  );
-  const spanOf = ({ started, ended }: RequestRow): [number, number] => [
-    started,
-    ended ?? Math.max(now, started),
-  ];
   const axis = timeAxis(rows.slice(...range).map(spanOf));
 
   const columns: Column<RequestRow>[] = [
@@ -84,10 +82,18 @@ export function RequestsPanel() {
     },
     {
       title: "Result",
-      width: 86,
+      width: 92,
       cell: (request) => (
         <span className="row">
           <StateMark named look={lookOf(request)} />
+          {request.retries > 0 && (
+            <span
+              className="faint"
+              data-tip={`Tried ${request.retries + 1} times`}
+            >
+              ×{request.retries + 1}
+            </span>
+          )}
         </span>
       ),
     },
@@ -101,7 +107,7 @@ export function RequestsPanel() {
       title: "Time",
       width: 60,
       numeric: true,
-      cell: (request) => milliseconds(spanOf(request)[1] - request.started),
+      cell: (request) => milliseconds(request.ended - request.started),
     },
     {
       title: "Timeline",
@@ -136,8 +142,8 @@ export function RequestsPanel() {
         <Spacer />
         <IconButton
           icon={Eraser}
-          label="Clear ended requests"
-          onClick={() => forget((request) => !isRunning(request))}
+          label="Clear requests"
+          onClick={() => forget(() => true)}
         />
       </Toolbar>
       <Table

@@ -170,7 +170,7 @@ export function TreePanel() {
                 </Button>
               }
             >
-              Only tiles that are known so far are searched.
+              External tilesets and subtrees are searched once they have loaded.
             </Empty>
           ) : (
             <Empty icon={ListTree} title="No tiles">
