@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use serde::de::IgnoredAny;
 use tegel_tiler::{Cell, Misplaced};
 
 /// Why reading stopped.
@@ -129,7 +128,7 @@ impl<'a> Scanner<'a> {
         serde_json::from_str(quoted)
             .map(Cow::Owned)
             .map_err(|error| {
-                Stop::Expected(offset_of(&error, self.bytes, start - 1), "a valid escape")
+                Stop::Expected(start + error.column().saturating_sub(2), "a valid escape")
             })
     }
 
@@ -206,8 +205,15 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn value(&mut self, take: impl FnOnce(Cell<'_>)) -> Scan<()> {
         match self.peek()? {
+            b'[' | b'{' => self.nested().map(take),
+            _ => self.plain(take),
+        }
+    }
+
+    #[inline]
+    fn plain(&mut self, take: impl FnOnce(Cell<'_>)) -> Scan<()> {
+        match self.peek()? {
             b'"' => take(Cell::Text(&self.string()?)),
-            b'[' | b'{' => take(Cell::Json(self.nested()?)),
             b'0'..=b'9' => take(self.number()?),
             b'-' if self.bytes.get(self.at + 1) != Some(&b'I') => take(self.number()?),
             _ => take(self.word()?),
@@ -242,29 +248,39 @@ impl<'a> Scanner<'a> {
         Err(Stop::Expected(self.at, "a value"))
     }
 
-    fn nested(&mut self) -> Scan<&'a str> {
-        let start = self.at;
-        let mut values =
-            serde_json::Deserializer::from_slice(&self.bytes[start..]).into_iter::<IgnoredAny>();
-        if let Err(error) = values.next().ok_or(Stop::End)? {
-            let at = offset_of(&error, self.bytes, start);
-            // A number cut off after its sign or point is reported as invalid, not as unfinished.
-            return Err(if error.is_eof() || at + 1 >= self.bytes.len() {
-                Stop::End
+    /// An array or object of any depth. One that holds a `NaN` is no JSON, and comes as text.
+    fn nested(&mut self) -> Scan<Cell<'a>> {
+        let (start, mut closers, mut strict) = (self.at, Vec::new(), true);
+        loop {
+            let next = self.peek()?;
+            let mut first = matches!(next, b'[' | b'{');
+            if first {
+                closers.push(if next == b'[' { b']' } else { b'}' });
+                self.at += 1;
             } else {
-                Stop::Expected(at, "valid JSON")
-            });
+                self.plain(|value| strict &= value != Cell::Null || next == b'n')?;
+            }
+            // Moves on to the next value, closing whatever ends before it.
+            loop {
+                let more = match closers.last() {
+                    None => {
+                        return self.text(start, self.at).map(if strict {
+                            Cell::Json
+                        } else {
+                            Cell::Text
+                        });
+                    }
+                    Some(b'}') => self.member(first)?.is_some(),
+                    Some(_) if self.eat(b']')? => false,
+                    Some(_) if first => true,
+                    Some(_) => self.expect(b',', "`,` or `]`").map(|()| true)?,
+                };
+                if more {
+                    break;
+                }
+                closers.pop();
+                first = false;
+            }
         }
-        self.at += values.byte_offset();
-        self.text(start, self.at)
     }
-}
-
-/// The byte that `error` points at, given that its parser began at `start`.
-fn offset_of(error: &serde_json::Error, bytes: &[u8], start: usize) -> usize {
-    let line = error
-        .line()
-        .checked_sub(2)
-        .and_then(|earlier| memchr::memchr_iter(b'\n', &bytes[start..]).nth(earlier));
-    start + line.map_or(0, |newline| newline + 1) + error.column().saturating_sub(1)
 }

@@ -67,6 +67,9 @@ fn piece<'p>(
                 end = scanner.at;
                 return Ok(true);
             }
+            if form == Form::Sequence {
+                scanner.eat(b',')?;
+            }
             if !matches!(scanner.peek()?, b'{' | b'n') {
                 return Err(Stop::Expected(scanner.at, "a feature"));
             }

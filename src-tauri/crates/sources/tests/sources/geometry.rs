@@ -208,3 +208,48 @@ fn what_cannot_be_drawn_is_counted_and_listed() {
     assert_eq!((totals.features, totals.skipped), (1, 4));
     assert!(totals.warnings[0].starts_with("4 of 5 features skipped: feature 0, id \"nothing\""));
 }
+
+#[test]
+fn tangled_rings_anywhere_on_earth_stay_inside_their_volume() {
+    let mut seed = 1u64;
+    let mut below = |limit: u32| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        f64::from((seed >> 33) as u32 % limit)
+    };
+    // Corners on a small lattice touch, cross and repeat all the time.
+    let features: Vec<Value> = (0..120)
+        .map(|number| {
+            let step = [1e-7, 1e-4, 0.003][number % 3];
+            let (lon, lat) = (below(5) * 90.0 - 180.0, below(5) * 45.0 - 90.0);
+            let mut corner = || {
+                json!([
+                    lon + (below(5) - 2.0) * step,
+                    (lat + (below(5) - 2.0) * step).clamp(-90.0, 90.0),
+                    below(2)
+                ])
+            };
+            let rings: Vec<Value> = (0..1 + number % 4)
+                .map(|_| (0..7).map(|_| corner()).collect())
+                .collect();
+            feature("Polygon", json!(rings), json!({ "height": number % 5 }))
+        })
+        .collect();
+    let tiling = Studio::new().tile(
+        collection(&features),
+        &recipe(json!({ "maxFeatures": 1, "tiling": "explicit" })),
+    );
+    assert_eq!(tiling.totals().features + tiling.totals().skipped, 120);
+    for tile in tileset(&tiling).root.walk() {
+        let content = decode(&tiling.cook(&tile.contents[0].uri).unwrap().bytes);
+        assert!(
+            content
+                .placed_positions()
+                .all(|at| tile.bounding_volume.excess(at) <= 1e-6)
+        );
+        assert!(
+            tile.children
+                .iter()
+                .all(|child| tile.bounding_volume.overhang(&child.bounding_volume) <= 1e-6)
+        );
+    }
+}

@@ -181,7 +181,7 @@ fn errors_name_the_line_and_the_column() {
         11,
     );
     check(b"{\"id\":\"caf\xe9\"}", "not UTF-8", 11);
-    check(b"{\"bbox\":[1,,2]}", "expected valid JSON", 12);
+    check(b"{\"bbox\":[1,,2]}", "expected a value", 12);
     check(b"{}]} {", "expected the end of the file", 6);
     let projected = check(
         br#"{"type":"Point","coordinates":[121034.5,487210]}"#,

@@ -1,5 +1,4 @@
 //! A factory with a cache of its own, seeded cities, and tiles read back.
-#![allow(clippy::unwrap_used)]
 
 use std::{collections::BTreeMap, fs, path::PathBuf, sync::Arc};
 

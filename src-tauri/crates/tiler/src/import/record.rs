@@ -241,9 +241,7 @@ impl Parts<'_> {
             ]);
         }
         let kind = *[Points, Line, Polygon, Face].get(usize::from(kind))?;
-        rings
-            .ends
-            .is_sorted()
+        (rings.ends[0] > 0 && rings.ends.is_sorted())
             .then_some((kind, (colour != [0; 4]).then_some(colour)))
     }
 }

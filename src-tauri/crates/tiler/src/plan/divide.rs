@@ -7,8 +7,8 @@ use tegel_tileset::TileCoord;
 use super::{Extent, select::Item};
 use crate::{Recipe, Scheme};
 
-/// A grid has at most this many cells a side.
-const MOST_CELLS: f64 = 512.0;
+/// A grid has at most this many cells a side, which keeps the deepest coordinates in a `u32`.
+const MOST_CELLS: f64 = 500.0;
 
 /// The part of space that a tile stands for. Its features' centres lie in it.
 #[derive(Clone, Copy, Debug)]
