@@ -120,7 +120,7 @@ impl Metadata {
                     .spend(1, crate::Property::from(&value).byte_size())?;
                 values.push(value);
             }
-            let column = self.column(property, Values::compact(values));
+            let column = self.column(&stored.class, property, Values::compact(values));
             if self.ours && column.semantic.as_deref() == Some("ID") {
                 table.ids = Some(column);
             } else {
@@ -130,15 +130,24 @@ impl Metadata {
         Ok(table)
     }
 
-    /// Whether a string property is the JSON text of nested or mixed values, as Tegel writes them.
-    fn holds_json(&self, class: &str, property: &ClassProperty) -> bool {
-        self.ours
-            && self.schema_json["classes"][class]["properties"][&property.id]["extras"]["encoding"]
-                == "json"
+    fn extras(&self, class: &str, property: &ClassProperty) -> &Value {
+        &self.schema_json["classes"][class]["properties"][&property.id]["extras"]
     }
 
-    fn column(&self, property: &ClassProperty, values: Values) -> Column {
-        let (name, alias) = match property.name.clone() {
+    /// Whether a string property is the JSON text of nested or mixed values, as Tegel writes them.
+    fn holds_json(&self, class: &str, property: &ClassProperty) -> bool {
+        self.ours && self.extras(class, property)["encoding"] == "json"
+    }
+
+    fn column(&self, class: &str, property: &ClassProperty, values: Values) -> Column {
+        // A schema's `name` cannot be empty, so Tegel keeps an empty one in `extras`.
+        let unnamed = || {
+            self.extras(class, property)["name"]
+                .as_str()
+                .filter(|_| self.ours)
+                .map(String::from)
+        };
+        let (name, alias) = match property.name.clone().or_else(unnamed) {
             Some(name) if self.ours => (name, Some(property.id.clone())),
             name => (property.id.clone(), name),
         };
@@ -184,9 +193,11 @@ impl Metadata {
                     scale: overridden("scale", &property.scale),
                     ..property.clone()
                 };
-                table
-                    .columns
-                    .push(self.column(&property, self.vertex_values(asset, &property, accessor)?));
+                table.columns.push(self.column(
+                    class,
+                    &property,
+                    self.vertex_values(asset, &property, accessor)?,
+                ));
             }
         }
         Ok((!table.columns.is_empty()).then_some(table))
