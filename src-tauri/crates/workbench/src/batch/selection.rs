@@ -134,7 +134,7 @@ impl Batch {
             ))
         };
         let (mut result, mut stage, is_hollow) = run(Decoding::Geometry)?;
-        if is_hollow && stage.streams[0].mapper.failures().count() > 1 {
+        if is_hollow {
             (result, stage, _) = run(Decoding::Assumed)?;
             result
                 .warnings
@@ -200,7 +200,7 @@ impl Batch {
     }
 }
 
-/// Without their queries, which may hold a key.
+/// As the tileset states them, decoded. The query of the root's own address is no part of them.
 pub(super) fn drawn_uris(
     mapper: &ComposableTileMapper,
     tile: TileId,
@@ -209,5 +209,5 @@ pub(super) fn drawn_uris(
         .tree()
         .content_uris(tile)
         .into_iter()
-        .map(|uri| tegel_tileset::redact_uri(&uri))
+        .map(|uri| percent_encoding::percent_decode_str(&uri).decode_utf8_lossy().into_owned())
 }
