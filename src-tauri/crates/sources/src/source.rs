@@ -4,7 +4,6 @@ use std::{pin::Pin, sync::Arc};
 
 use tegel_fetch::{Reply, Scope, Url};
 use tegel_tiler::Tiling;
-use tegel_tileset::LayerFrame;
 
 use crate::{Info, SourceError};
 
@@ -21,11 +20,6 @@ pub trait Source: Send + Sync {
 
     /// What it is.
     fn info(&self) -> Info;
-
-    /// The frame of its boxes and contents, where that is not the world's.
-    fn frame(&self) -> LayerFrame {
-        LayerFrame::World
-    }
 
     /// The plan behind it, if Tegel tiles it: for export, estimates and queries.
     fn tiling(&self) -> Option<&Arc<Tiling>> {

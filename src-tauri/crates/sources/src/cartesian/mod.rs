@@ -5,17 +5,19 @@
 
 mod cell;
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
 
 use bytes::Bytes;
 use glam::DVec3;
 use tegel_fetch::{Access, Fetcher, Reply, Url};
-use tegel_geo::{Crs, Geodetic, HeightRef, OrientedBox, Region};
+use tegel_geo::{Crs, OrientedBox, Region};
 use tegel_tiler::{Recipe, TilerError};
-use tegel_tileset::{BoundingVolume, DistanceBand, LayerFrame, Refine, Tile, Tileset, UniformGrid};
+use tegel_tileset::{BoundingVolume, DistanceBand, Refine, Tile, Tileset, UniformGrid};
 
 use crate::{Info, InputLayer, Reading, Source, SourceError, factory::generated_root, workers};
 
+/// EPSG:28992 with heights above Dutch sea level. The tileset's boxes and contents are in it.
+const CRS: &str = "EPSG:7415";
 const CELL: i64 = 1000;
 /// The south-west corners of the first and last cell of the country.
 const NETHERLANDS: [[i64; 2]; 2] = [[0, 300_000], [279_000, 624_000]];
@@ -28,7 +30,6 @@ pub(crate) struct Cartesian {
     root: Url,
     tileset: Bytes,
     templates: Vec<String>,
-    crs: Crs,
     info: Info,
     fetcher: Fetcher,
     access: Access,
@@ -43,14 +44,7 @@ impl Cartesian {
     ) -> Result<Self, SourceError> {
         let (distances, templates): (Vec<f64>, Vec<String>) =
             input.split('|').map(band).collect::<Result<_, _>>()?;
-        let reference = if recipe.height_ref == Some(tegel_tiler::HeightRef::Ellipsoid) {
-            HeightRef::Ellipsoid
-        } else {
-            HeightRef::Geoid
-        };
-        let crs = Crs::from_epsg(28992)
-            .map_err(SourceError::new)?
-            .with_height_ref(reference);
+        let crs = Crs::parse(CRS).map_err(SourceError::new)?;
         let [first, last] = match recipe.bbox {
             Some(bbox) => cells_under(bbox, &crs)?,
             None if templates[0].contains("://") => NETHERLANDS,
@@ -81,7 +75,7 @@ impl Cartesian {
             .filter_map(|corner| crs.to_geodetic(corner.to_array()).ok());
         let info = Info {
             kind: "cartesian".into(),
-            crs: Some("EPSG:28992".into()),
+            crs: Some(CRS.into()),
             bounds: Region::fit(corners).map(|region| region.to_degrees()),
             tiles: Some(u64::from(columns) * u64::from(rows)),
             layers: vec![InputLayer {
@@ -95,7 +89,6 @@ impl Cartesian {
             ))?,
             tileset: Tileset::new(4.0 * error, root).to_json().into(),
             templates,
-            crs,
             info,
             fetcher,
             access,
@@ -167,14 +160,6 @@ impl Source for Cartesian {
 
     fn info(&self) -> Info {
         self.info.clone()
-    }
-
-    fn frame(&self) -> LayerFrame {
-        let crs = self.crs.clone();
-        let otherwise = Geodetic::from_degrees(5.387, 52.155, 0.0).to_ecef();
-        LayerFrame::Projected(Arc::new(move |point| {
-            crs.to_ecef(point.to_array()).unwrap_or(otherwise)
-        }))
     }
 }
 

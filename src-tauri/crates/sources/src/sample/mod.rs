@@ -8,7 +8,7 @@ mod mason;
 mod plot;
 
 use glam::DVec2;
-use tegel_tiler::{Batch, Importer, Origin, Placement, Recipe};
+use tegel_tiler::{Batch, HeightRef, Importer, Origin, Placement, Recipe};
 
 use self::{
     buildings::{STONE, WATER},
@@ -20,12 +20,12 @@ use crate::SourceError;
 /// The sample's `kind`.
 pub(crate) const KIND: &str = "sample";
 /// Part of the import's key. Raise the number with any change to the town.
-pub(crate) const READER: &str = "town 2";
+pub(crate) const READER: &str = "town 3";
 /// A budget that gives the small town a tree worth inspecting.
 pub(crate) const FEATURES_PER_TILE: u32 = 250;
 
 const SEED: u64 = 7;
-/// Heights above the ellipsoid.
+/// Heights above sea level.
 const LAKE: f64 = 0.3;
 const LAND: f64 = 2.0;
 
@@ -110,7 +110,11 @@ pub(crate) fn check_name(name: &str) -> Result<(), SourceError> {
 }
 
 pub(crate) fn read(importer: &mut Importer) -> Result<Origin, SourceError> {
-    let placement = Placement::new(None, &Recipe::default())?;
+    let recipe = Recipe {
+        height_ref: Some(HeightRef::Geoid),
+        ..Recipe::default()
+    };
+    let placement = Placement::new(None, &recipe)?;
     let mut mason = Mason::new(Batch::new(&placement), SEED);
     let stretched = |plot: Plot| {
         Plot(

@@ -14,7 +14,7 @@ use pollster::block_on;
 use serde_json::json;
 use tegel_fetch::{CacheState, Reply};
 use tegel_sources::{FieldType, Progress, Recipe, Source, SourceError, SourceErrorKind};
-use tegel_tileset::{LayerFrame, Tileset};
+use tegel_tileset::Tileset;
 
 use crate::studio::*;
 
@@ -226,11 +226,8 @@ fn cartesian_cells_make_a_grid_of_named_objects() {
         ["157000_464000"]
     );
 
-    let LayerFrame::Projected(to_world) = source.frame() else {
-        panic!("the frame is not projected")
-    };
-    let [lon, lat, height] =
-        tegel_geo::Geodetic::from_ecef(to_world(DVec3::new(155e3, 463e3, 0.0))).to_degrees();
+    let crs = tegel_geo::Crs::parse(&source.info().crs.unwrap()).unwrap();
+    let [lon, lat, height] = crs.to_geographic([155e3, 463e3, 0.0]).unwrap();
     assert!(
         (lon - 5.387_206).abs() < 1e-5
             && (lat - 52.155_174).abs() < 1e-5

@@ -204,3 +204,22 @@ fn editing_one_feature_changes_the_key_and_bytes_of_one_tile() {
     }
     assert_eq!(changed, 1);
 }
+
+#[test]
+fn a_crowd_of_small_features_raises_the_error() {
+    let post = |n| {
+        feature(
+            "Polygon",
+            json!([square(f64::from(n) * 1e-5, 0.0, 1e-6)]),
+            json!({ "height": 10 }),
+        )
+    };
+    let posts: Vec<_> = (0..1000).map(post).collect();
+    let tiling = Studio::new().tile(
+        collection(&posts),
+        &recipe(json!({ "maxFeatures": 100, "scheme": "grid" })),
+    );
+    // 900 are left out: √(900 · 10²) / 6 = 50, above the 40 of any one of them.
+    let error = tileset(&tiling).root.geometric_error.unwrap();
+    assert!((error - 50.0).abs() < 0.1, "{error}");
+}

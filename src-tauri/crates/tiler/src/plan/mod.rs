@@ -19,6 +19,9 @@ use crate::{Baking, Import, Recipe, Refinement, TilerError};
 /// A missing feature is more noticeable than a displaced vertex. At the usual limit of 16
 /// pixels, this factor brings a feature in by the time it is 4 pixels across.
 const ERROR_PER_SIZE: f64 = 4.0;
+/// Features too small to see one by one still show as a crowd. This factor brings them in by the
+/// time that their diagonals, squared, add up to a square of 96 pixels.
+const ERROR_PER_CROWD: f64 = 1.0 / 6.0;
 /// A parent's error is at least this many times its children's.
 const ERROR_STEP: f64 = 1.25;
 /// Tiles at this level take whatever is left, as when many features share one position.
@@ -131,6 +134,7 @@ impl Planner<'_> {
         let left_out = own[kept];
         own.truncate(kept);
         let mut node = self.holding(cell, &own);
+        let crowd = (cover(items) - cover(&own)).max(0.0).sqrt();
 
         let rest = match self.recipe.refine {
             Refinement::Add => {
@@ -162,6 +166,7 @@ impl Planner<'_> {
         let measured = left_out
             .size()
             .map_or_else(spacing, |size| size * ERROR_PER_SIZE);
+        let measured = measured.max(crowd * ERROR_PER_CROWD);
         node.error = (measured.max(below * ERROR_STEP) * 100.0).ceil().max(1.0) / 100.0;
         node
     }
@@ -184,6 +189,15 @@ impl Planner<'_> {
 
 fn weigh(items: &[Item]) -> u64 {
     items.iter().map(|item| u64::from(item.bytes)).sum()
+}
+
+/// The sum of the squared sizes.
+fn cover(items: &[Item]) -> f64 {
+    items
+        .iter()
+        .filter_map(Item::size)
+        .map(|size| size * size)
+        .sum()
 }
 
 /// The `count` most important items, greatest first. Most items cost one comparison.
