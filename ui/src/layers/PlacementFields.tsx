@@ -1,0 +1,49 @@
+// Puts an existing tileset that has only a frame of its own on the Earth.
+import { editLayer } from "../api/edits";
+import type { Layer, Placement } from "../api/generated";
+import { Field } from "../controls/Field";
+import { Checkbox, NumberInput } from "../controls/inputs";
+
+const ORIGIN: Placement = { lon: 0, lat: 0, height: 0, heading: 0 };
+
+const PARTS = [
+  { part: "lon", label: "Longitude", unit: "°", limit: 180 },
+  { part: "lat", label: "Latitude", unit: "°", limit: 90 },
+  { part: "height", label: "Height", unit: "m", limit: 1e8 },
+  { part: "heading", label: "Heading", unit: "°", limit: 360 },
+] as const;
+
+export function PlacementFields({ layer }: { layer: Layer }) {
+  const { place } = layer.settings;
+  return (
+    <>
+      <Field
+        label="Place on Earth"
+        hint="For a tileset that has only a frame of its own."
+      >
+        <Checkbox
+          value={place !== null}
+          onChange={(placed) =>
+            editLayer(layer, () => ({ place: placed ? ORIGIN : null }))
+          }
+        />
+      </Field>
+      {place &&
+        PARTS.map(({ part, label, unit, limit }) => (
+          <Field key={part} label={label}>
+            <NumberInput
+              unit={unit}
+              min={-limit}
+              max={limit}
+              value={place[part]}
+              onChange={(value) =>
+                editLayer(layer, (latest) => ({
+                  place: { ...(latest.place ?? ORIGIN), [part]: value ?? 0 },
+                }))
+              }
+            />
+          </Field>
+        ))}
+    </>
+  );
+}

@@ -1,0 +1,85 @@
+// What a layer's source holds, and how it is reached and loaded.
+import { KeyRound } from "lucide-react";
+import { editLayer } from "../api/edits";
+import type { Layer } from "../api/generated";
+import { Button } from "../controls/Button";
+import { Field } from "../controls/Field";
+import { Checkbox, NumberInput } from "../controls/inputs";
+import { Fact, Facts } from "../controls/readouts";
+import { count } from "../units/format";
+import { isRemote, signIn } from "./actions";
+import { methodOf } from "./SignInDialog";
+
+const KINDS: Partial<Record<string, string>> = {
+  geojson: "GeoJSON",
+  geojsonseq: "GeoJSON sequence",
+  sample: "Sample",
+  "3dtiles": "3D Tiles",
+  cartesian: "Cartesian tiles",
+};
+
+export function SourceFields({ layer }: { layer: Layer }) {
+  const { auth } = layer.settings;
+  return (
+    <>
+      <SourceFacts layer={layer} />
+      {isRemote(layer) && (
+        <Field label="Credentials">
+          <Button icon={KeyRound} onClick={() => signIn(layer)}>
+            {auth ? methodOf(auth) : "Sign in…"}
+          </Button>
+        </Field>
+      )}
+    </>
+  );
+}
+
+function SourceFacts({ layer: { input, info, synthetic } }: { layer: Layer }) {
+  const [west, south, east, north] =
+    info?.bounds?.map((degrees) => `${degrees.toFixed(4)}°`) ?? [];
+  return (
+    <Facts>
+      <Fact name="Input">
+        <span className="mono">{input}</span>
+      </Fact>
+      <Fact name="Kind">
+        {info &&
+          `${KINDS[info.kind] ?? info.kind}${synthetic ? ", synthetic" : ""}`}
+      </Fact>
+      <Fact name="Read as">{info?.crs}</Fact>
+      <Fact name="Features">
+        {info?.features != null && count(info.features)}
+      </Fact>
+      <Fact name="Longitude">{west && `${west} to ${east ?? ""}`}</Fact>
+      <Fact name="Latitude">{south && `${south} to ${north ?? ""}`}</Fact>
+      <Fact name="Credit">{info?.copyright}</Fact>
+    </Facts>
+  );
+}
+
+export function LoadingFields({ layer }: { layer: Layer }) {
+  const { settings } = layer;
+  return (
+    <>
+      <Field
+        label="Draw once"
+        hint="Features with the same id in several tiles are one feature."
+      >
+        <Checkbox
+          value={settings.drawOnce}
+          onChange={(drawOnce) => editLayer(layer, () => ({ drawOnce }))}
+        />
+      </Field>
+      <Field label="Weight" hint="Heavier layers load first.">
+        <NumberInput
+          min={0.05}
+          max={20}
+          value={settings.weight}
+          onChange={(weight) =>
+            editLayer(layer, () => ({ weight: weight ?? 1 }))
+          }
+        />
+      </Field>
+    </>
+  );
+}
