@@ -6,6 +6,7 @@ mod assets;
 mod dialogs;
 mod menu;
 mod page;
+mod quit;
 mod viewport;
 mod window;
 
@@ -52,6 +53,7 @@ fn run() -> anyhow::Result<ExitCode> {
         .plugin(tauri_plugin_dialog::init())
         .manage(page::Page::default())
         .manage(menu::MenuBar::default())
+        .manage(quit::Unsaved::default())
         .on_menu_event(menu::on_choice)
         .on_window_event(window::on_event)
         .invoke_handler(move |invoke| match invoke.message.command() {
@@ -101,6 +103,7 @@ fn inputs() -> anyhow::Result<Option<Vec<String>>> {
 fn open(app: &App, inputs: &[String]) -> anyhow::Result<()> {
     let workbench = Workbench::start(inputs)?;
     app.manage(workbench.clone());
+    quit::watch(app.handle().clone(), &workbench);
     let window = window::open(app)?;
     app.manage(viewport::Viewport::open(&window, &workbench)?);
     Ok(())

@@ -49,7 +49,7 @@ pub(crate) fn set_menu(
             // The first menu there is the application's, and text fields need these items' keys.
             let own = SubmenuBuilder::new(&app, "Tegel").about(None).separator();
             let own = own.cut().copy().paste().select_all().separator();
-            menu.append(&own.hide().quit().build()?)?;
+            menu.append(&own.hide().build()?)?;
         }
         items.iter().try_for_each(|item| menu.append(item))?;
         app.set_menu(menu)?;
@@ -60,7 +60,7 @@ pub(crate) fn set_menu(
 
 pub(crate) fn on_choice(app: &AppHandle, choice: MenuEvent) {
     match choice.id.0 {
-        id if id == "quit" => app.exit(0),
+        id if id == "quit" => crate::quit::request(app),
         id => app.state::<Page>().tell(ShellEvent::Menu { id }),
     }
 }

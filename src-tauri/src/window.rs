@@ -1,4 +1,4 @@
-//! The studio's one window: its title, its theme and files dropped on it.
+//! The studio's one window: its title, its theme, its closing and files dropped on it.
 
 use tauri::{
     App, DragDropEvent, Manager, Theme, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder,
@@ -7,8 +7,10 @@ use tauri::{
 
 use crate::page::{Page, ShellEvent};
 
+pub(crate) const LABEL: &str = "studio";
+
 pub(crate) fn open(app: &App) -> tauri::Result<WebviewWindow> {
-    WebviewWindowBuilder::new(app, "studio", WebviewUrl::default())
+    WebviewWindowBuilder::new(app, LABEL, WebviewUrl::default())
         .title("Tegel")
         .inner_size(1600.0, 1000.0)
         .min_inner_size(800.0, 520.0)
@@ -33,10 +35,17 @@ pub(crate) fn set_window(window: Window, title: &str, dark: bool) -> tauri::Resu
 }
 
 pub(crate) fn on_event(window: &Window, event: &WindowEvent) {
-    let WindowEvent::DragDrop(event) = event else {
-        return;
-    };
-    let page = window.state::<Page>();
+    match event {
+        WindowEvent::DragDrop(event) => on_drag(&window.state::<Page>(), event),
+        WindowEvent::CloseRequested { api, .. } => {
+            api.prevent_close();
+            crate::quit::request(window.app_handle());
+        }
+        _ => {}
+    }
+}
+
+fn on_drag(page: &Page, event: &DragDropEvent) {
     match event {
         DragDropEvent::Enter { paths, .. } => page.tell(ShellEvent::Drag {
             over: !paths.is_empty(),
