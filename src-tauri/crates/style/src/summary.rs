@@ -99,6 +99,7 @@ struct Tally {
     kind: FieldKind,
     count: usize,
     numbers: Vec<f64>,
+    times: Vec<f64>,
     /// Sorted by value.
     values: Vec<(Key<'static>, usize)>,
     overflowed: bool,
@@ -166,8 +167,12 @@ impl Tally {
             (known, _) if known == kind || known == FieldKind::Empty => kind,
             _ => FieldKind::Mixed,
         };
-        self.numbers
-            .extend(number.filter(|number| number.is_finite()));
+        let measures = if kind == FieldKind::Time {
+            &mut self.times
+        } else {
+            &mut self.numbers
+        };
+        measures.extend(number.filter(|number| number.is_finite()));
         if kind == FieldKind::Nested {
             self.overflowed = true;
             return;
@@ -185,13 +190,18 @@ impl Tally {
     fn finish(mut self, features: usize) -> FieldSummary {
         self.values
             .sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+        let measures = if self.kind == FieldKind::Time {
+            self.times
+        } else {
+            self.numbers
+        };
         let reported = self.values.iter().take(MOST_REPORTED);
         FieldSummary {
             kind: self.kind,
             count: self.count,
             missing: features.saturating_sub(self.count),
             // A few numbers among words are house numbers, not measurements.
-            histogram: (2 * self.numbers.len() > self.count).then(|| Histogram::of(self.numbers)),
+            histogram: (2 * measures.len() > self.count).then(|| Histogram::of(measures)),
             values: reported
                 .map(|(key, count)| ValueCount {
                     value: key.to_json(),
