@@ -72,6 +72,10 @@ def systems():
             unit = UNITS[axes[0][1]] or math.pi / 180
             esri = [name for name, source in ALIASES.get((table, row["code"]), []) if source == "ESRI"]
             definition = projection(row["code"])
+            # A PROJ string loses some mirrored axes, and proj4rs ignores +guam: better no answer than a wrong one.
+            mirrored = axes[0][0] != axes[1][0] and {axes[0][0], axes[1][0]} & {"west", "south"}
+            if "+guam" in definition or (mirrored and "+axis" not in definition):
+                definition = ""
             yield ("crs", row["code"], row["name"], *area(table, row["code"]), flags, "|".join(esri), base["datum_code"], unit, definition)
     for row in epsg("compound_crs"):
         parts = row["horiz_crs_code"], row["vertical_crs_code"]
@@ -79,7 +83,7 @@ def systems():
     for row in epsg("vertical_crs"):
         direction, unit, _ = AXES["cs", row["coordinate_system_code"]][0]
         yield ("vertical", row["code"], row["name"], UNITS[unit] * (-1 if direction == "down" else 1))
-    for row in epsg("geodetic_datum"):
+    for row in sorted(epsg("geodetic_datum"), key=lambda row: row["deprecated"]):
         aliases = [name for name, _ in ALIASES.get(("geodetic_datum", row["code"]), [])]
         yield ("datum", row["code"], "|".join([row["name"], *aliases]))
 

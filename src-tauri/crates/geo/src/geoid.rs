@@ -83,6 +83,11 @@ impl GeoidGrid {
         })))
     }
 
+    /// From heights in metres.
+    pub fn new(grid: Grid<1>) -> Self {
+        Self(Arc::new(grid))
+    }
+
     /// The geoid's height in metres; none where the grid has no data.
     pub fn at(&self, lon_degrees: f64, lat_degrees: f64) -> Option<f64> {
         self.0.at(lon_degrees, lat_degrees).map(|[height]| height)
@@ -91,7 +96,7 @@ impl GeoidGrid {
 
 /// Values at regular longitudes and latitudes, in rows from the south-west.
 #[derive(Debug)]
-pub(crate) struct Grid<const N: usize> {
+pub struct Grid<const N: usize> {
     pub(crate) origin: [f64; 2],
     pub(crate) step: [f64; 2],
     pub(crate) columns: usize,
@@ -99,6 +104,26 @@ pub(crate) struct Grid<const N: usize> {
 }
 
 impl<const N: usize> Grid<N> {
+    /// `origin` is the first node's longitude and latitude, and `step` the degrees between nodes.
+    /// A node without data is NaN.
+    pub fn new(
+        origin: [f64; 2],
+        step: [f64; 2],
+        columns: usize,
+        nodes: Vec<[f32; N]>,
+    ) -> Result<Self, CrsError> {
+        let whole = columns >= 2 && nodes.len() / columns >= 2;
+        if !(whole && nodes.len().is_multiple_of(columns) && step[0] > 0.0 && step[1] > 0.0) {
+            return Err(CrsError::Grid("its nodes do not make regular rows"));
+        }
+        Ok(Self {
+            origin,
+            step,
+            columns,
+            nodes,
+        })
+    }
+
     /// Interpolates bilinearly. A grid that goes round the Earth has no seam.
     pub(crate) fn at(&self, lon: f64, lat: f64) -> Option<[f64; N]> {
         let rows = self.nodes.len() / self.columns;

@@ -166,7 +166,7 @@ impl Catalogue {
         Some(())
     }
 
-    /// A datum's shifts to WGS84, best first: the most accurate, the most local, the newest.
+    /// A datum's shifts to WGS84, best first: the most accurate, the most local, the simplest, the newest.
     pub(super) fn shifts(&self, datum: u32) -> Vec<Shift> {
         let mut shifts: Vec<Shift> = self
             .shifts
@@ -176,6 +176,7 @@ impl Catalogue {
             .map(|(_, shift)| *shift)
             .collect();
         let accuracy = |shift: &Shift| shift.accuracy.unwrap_or(f64::INFINITY);
+        shifts.sort_by_key(|shift| shift.parameters != [0.0; 7]);
         shifts.sort_by(|a, b| {
             accuracy(a)
                 .total_cmp(&accuracy(b))

@@ -34,9 +34,13 @@ impl ShiftGrid {
                     .ok_or(CrsError::Grid("a subgrid does not match its header"))?,
             );
         }
-        // A child is finer than its parent, and takes its place.
+        Ok(Self::new(grids))
+    }
+
+    /// From grids of arc seconds east and north. Where they overlap, the finest counts.
+    pub fn new(mut grids: Vec<Grid<2>>) -> Self {
         grids.sort_by(|a, b| a.step[0].total_cmp(&b.step[0]));
-        Ok(Self(grids.into()))
+        Self(grids.into())
     }
 
     /// Degrees east and north to add at a local longitude and latitude.

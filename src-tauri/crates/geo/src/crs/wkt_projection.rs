@@ -32,6 +32,8 @@ const METHODS: &[(&str, &str)] = &[
     ("platecarree", "eqc"),
     ("azimuthalequidistant", "aeqd"),
     ("equidistantconic", "eqdc"),
+    ("lambertcylindricalequalarea", "cea"),
+    ("cylindricalequalarea", "cea"),
     ("sinusoidal", "sinu"),
     ("mollweide", "moll"),
     ("equalearth", "eqearth"),
@@ -114,6 +116,12 @@ pub(super) fn proj_string(system: &Node, angle_unit: f64) -> Result<String, Stri
         .iter()
         .map(|(key, value)| format!(" +{key}={value}"))
         .collect();
+    if system
+        .directions()
+        .starts_with(&["south".into(), "west".into()])
+    {
+        return Err("axes that point south and west are not implemented".into());
+    }
     let mirrored = !method.contains("+axis")
         && system
             .directions()
@@ -131,7 +139,7 @@ fn adapt(method: &mut &str, method_name: &str, values: &mut BTreeMap<&str, f64>)
             let origin = values.get("lat_0").copied().unwrap_or(0.0);
             values.entry("lat_1").or_insert(origin);
         }
-        "merc" | "eqc" => {
+        "merc" | "eqc" | "cea" => {
             let parallel = values.remove("lat_1");
             values.extend(parallel.map(|lat| ("lat_ts", lat)));
         }
