@@ -18,6 +18,8 @@ const MOST_ROWS_AT_ONCE: usize = 1000;
 /// Icicle cells narrower than this part of the chart, or deeper than this, are left out.
 const THINNEST_CELL: f64 = 1.0 / 600.0;
 const DEEPEST_CELL: usize = 24;
+/// The icicle shows tiles that no view has reached yet, below levels of at most this many.
+const WIDEST_CHARTED: usize = 150;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Fold {
@@ -53,6 +55,11 @@ type Stamp = Vec<(LayerId, Option<TileId>, usize, u64)>;
 impl TreePanel {
     pub fn outdate(&mut self) {
         self.stamp = None;
+    }
+
+    fn row_of(&self, layer: LayerId, tile: TileId) -> Option<usize> {
+        let is_it = |row: &Row| row.tile == tile && row.layer == layer;
+        self.rows.iter().position(is_it)
     }
 
     fn stamp(&self, layers: &[LayerView]) -> Stamp {
@@ -161,19 +168,20 @@ impl TreePanel {
     }
 }
 
-/// Makes every tile below `top` that takes no loading.
-fn browse_deep(stream: &mut Stream, top: TileId) {
-    let mut queue = std::collections::VecDeque::from([top]);
-    while let Some(tile) = queue
-        .pop_front()
-        .filter(|_| stream.mapper.tree().len() < MOST_BROWSED)
-    {
-        if stream.mapper.tree().node(tile).has_children
-            && !stream.mapper.tree().may_hide_children(tile)
-        {
-            stream.mapper.browse(now(), tile, &mut stream.host);
+/// Makes the tiles below `top` that take no loading, down to the first level wider than `widest`.
+fn browse_deep(stream: &mut Stream, top: TileId, widest: usize) {
+    let mut level = vec![top];
+    while (1..=widest).contains(&level.len()) {
+        for tile in std::mem::take(&mut level) {
+            let tree = stream.mapper.tree();
+            if tree.len() >= MOST_BROWSED {
+                return;
+            }
+            if tree.node(tile).has_children && !tree.may_hide_children(tile) {
+                stream.mapper.browse(now(), tile, &mut stream.host);
+            }
+            level.extend(stream.mapper.tree().children(tile));
         }
-        queue.extend(stream.mapper.tree().children(tile));
     }
 }
 
@@ -259,12 +267,7 @@ impl Studio {
         if is_outdated {
             panel.rows.clear();
             layers.iter().for_each(|layer| panel.append_rows(layer));
-            panel.selected = selected.and_then(|selected| {
-                panel
-                    .rows
-                    .iter()
-                    .position(|row| (row.layer, row.tile) == selected)
-            });
+            panel.selected = selected.and_then(|(layer, tile)| panel.row_of(layer, tile));
             panel.stamp = Some(panel.stamp(&layers));
         }
         let rows = panel
@@ -303,7 +306,7 @@ impl Studio {
                 .retain(|other, _| other.layer != tile.layer || !other.path.starts_with(&below));
         }
         if let (true, Ok(layer)) = (open && deep, self.layer(tile.layer)) {
-            browse_deep(&mut layer.stream, id);
+            browse_deep(&mut layer.stream, id, usize::MAX);
         }
         let fold = if deep { Fold::Deep } else { Fold::Open };
         self.tree
@@ -321,7 +324,7 @@ impl Studio {
         }
         for layer in self.layers.iter_mut().filter(|_| begins_search) {
             if let Some(root) = layer.stream.mapper.root() {
-                browse_deep(&mut layer.stream, root);
+                browse_deep(&mut layer.stream, root, usize::MAX);
             }
         }
         self.outdate_tree();
@@ -340,6 +343,7 @@ impl Studio {
 
     /// Selects, and unfolds the tree down to the selection.
     pub(super) fn set_selection(&mut self, selection: Option<Selection>) {
+        let mut row = None;
         if let Some((layer, tile)) = selection
             .as_ref()
             .and_then(|selection| self.tile(&selection.tile).ok())
@@ -350,6 +354,7 @@ impl Studio {
                 .ancestors(tile)
                 .map(|tile| layer.reference(tile))
                 .collect();
+            row = self.tree.row_of(layer.id, tile);
             for ancestor in ancestors {
                 let fold = self.tree.folds.entry(ancestor).or_insert(Fold::Open);
                 if *fold == Fold::Closed {
@@ -357,12 +362,20 @@ impl Studio {
                 }
             }
         }
-        self.selection = selection;
-        self.outdate_tree();
+        // Moving through a million rows must not list them all again at each step.
+        if row.is_none() && selection.is_some() {
+            self.tree.outdate();
+        }
+        (self.selection, self.tree.selected) = (selection, row);
+        self.publisher.touch();
         self.redraw();
     }
 
     pub(crate) fn icicle(&mut self, root: TileRef, by_bytes: bool) -> Result<Vec<IcicleCell>> {
+        let (_, top) = self.tile(&root)?;
+        if let (true, Ok(layer)) = (self.replay.is_none(), self.layer(root.layer)) {
+            browse_deep(&mut layer.stream, top, WIDEST_CHARTED);
+        }
         let (layer, root) = self.tile(&root)?;
         let tree = layer.mapper.tree();
         let bytes = |tile| layer.host.fetched_bytes(tile).unwrap_or(0);
