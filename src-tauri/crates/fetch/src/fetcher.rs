@@ -85,6 +85,16 @@ impl Fetcher {
         Scope::open(self.clone(), input, access)
     }
 
+    /// Opens a root document that is held in memory, as if it lay `beside` a tileset or in a folder.
+    pub fn open_document(
+        &self,
+        beside: &str,
+        access: Access,
+        document: bytes::Bytes,
+    ) -> Result<Scope> {
+        Scope::open_document(self.clone(), beside, access, document)
+    }
+
     /// Opens a file, a tileset's folder or a package.
     pub fn open_path(&self, path: &Path) -> Result<Scope> {
         Scope::open_path(self.clone(), path)

@@ -22,6 +22,8 @@ use crate::{
 };
 
 const ROOT_NAME: &str = "tileset.json";
+/// Not `tileset.json`, which a document in memory may want to refer to.
+const STAND_IN_NAME: &str = "composed-tileset.json";
 
 struct Origin {
     root: Url,
@@ -37,6 +39,8 @@ pub struct Scope {
     fetcher: Fetcher,
     origin: Arc<Origin>,
     revalidate: bool,
+    /// A root document that exists only in memory, and the URL that it answers to.
+    stand_in: Option<Arc<(Url, Bytes)>>,
 }
 
 impl Scope {
@@ -111,7 +115,38 @@ impl Scope {
             fetcher,
             origin: Arc::new(origin),
             revalidate: false,
+            stand_in: None,
         }
+    }
+
+    pub(crate) fn open_document(
+        fetcher: Fetcher,
+        beside: &str,
+        access: Access,
+        document: Bytes,
+    ) -> Result<Self> {
+        let folder = std::path::absolute(beside)
+            .ok()
+            .filter(|path| path.is_dir());
+        let scope = match folder.and_then(|path| Url::from_file_path(path.join(ROOT_NAME)).ok()) {
+            Some(root) => Self::new(
+                fetcher,
+                root.clone(),
+                Credentials::new(&root, access)?,
+                None,
+            ),
+            None => Self::open(fetcher, beside, access)?,
+        };
+        let url = uri::resolve(scope.root(), STAND_IN_NAME)?;
+        Ok(Self {
+            stand_in: Some(Arc::new((url, document))),
+            ..scope
+        })
+    }
+
+    fn stand_in_for(&self, url: &Url, range: Option<Range<u64>>) -> Option<Reply> {
+        let (own, bytes) = self.stand_in.as_deref()?;
+        (own == url).then(|| local::slice(bytes.clone(), range).into())
     }
 
     /// The same input, but a cached copy answers only once the server has confirmed it.
@@ -124,7 +159,9 @@ impl Scope {
 
     /// The root document. In a package it is `…/name.3tz/tileset.json`.
     pub fn root(&self) -> &Url {
-        &self.origin.root
+        self.stand_in
+            .as_deref()
+            .map_or(&self.origin.root, |(url, _)| url)
     }
 
     /// The root's path, if it is a plain file.
@@ -239,6 +276,9 @@ impl Scope {
     }
 
     async fn read(&self, url: &Url, range: Option<Range<u64>>) -> Result<Reply> {
+        if let Some(reply) = self.stand_in_for(url, range.clone()) {
+            return Ok(reply);
+        }
         let (scope, url) = (self.clone(), url.clone());
         if !is_http(&url) {
             return runtime::run_blocking(move || scope.read_here(&url, range)).await;
@@ -254,7 +294,17 @@ impl Scope {
                 })
                 .await
             }
-            None => runtime::run(self.request(&url, range).send()).await,
+            // Viewers disagree on whether URIs are relative to where the root was or to where
+            // it was redirected, and servers exist for both.
+            None => match (
+                runtime::run(self.request(&url, range.clone()).send()).await,
+                self.origin.credentials.moved(&url),
+            ) {
+                (Err(error), Some(moved)) if error.is_not_found() => {
+                    runtime::run(self.request(&moved, range).send()).await
+                }
+                (result, _) => result,
+            },
         }
     }
 
@@ -287,6 +337,9 @@ impl Scope {
     }
 
     fn read_here(&self, url: &Url, range: Option<Range<u64>>) -> Result<Reply> {
+        if let Some(reply) = self.stand_in_for(url, range.clone()) {
+            return Ok(reply);
+        }
         let partial = range.is_some();
         match url.scheme() {
             "file" if self.root().scheme() != "file" || self.root().host() != url.host() => {

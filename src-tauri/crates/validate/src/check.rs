@@ -10,7 +10,7 @@ use tegel_tileset::ImplicitTiling;
 use crate::{
     Code, Error, Issue, Observer, Options, Profile, Report, Severity, coherence, compatibility,
     deep::{self, Detail, Geometry},
-    files::{File, Files},
+    files::{File, Files, is_unfollowed},
     spec::{self, Finding, Log, Survey},
     tally::Tally,
     walk::{Document, Loaded, Obstacle, Placed, Slot, Visitor, walk},
@@ -24,7 +24,7 @@ pub fn validate(
     options: &Options,
     observer: &dyn Observer,
 ) -> Result<Report, Error> {
-    let files = Files::new(scope, observer);
+    let files = Files::new(scope, observer).following_remote(options.follow_remote);
     let checker = Checker {
         files: &files,
         options,
@@ -117,7 +117,16 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn add(&self, finding: Finding, path: String, tile: Option<String>, within: Option<Within>) {
+    fn add(
+        &self,
+        mut finding: Finding,
+        path: String,
+        tile: Option<String>,
+        within: Option<Within>,
+    ) {
+        if is_unfollowed(&finding.message) {
+            (finding.code, finding.severity) = (Code::NotChecked, Severity::Warning);
+        }
         let Finding {
             code,
             severity,

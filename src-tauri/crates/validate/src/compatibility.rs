@@ -51,36 +51,35 @@ fn documented(feature: &str) -> [Support; 5] {
     use Support::{No, Plugin, Unknown, Yes};
     match feature {
         "b3dm" | "i3dm" | "pnts" | "cmpt" => [Yes, Yes, Yes, Yes, Unknown],
-        "glTF content" | "3DTILES_content_gltf" => [Yes, Yes, Yes, Yes, Unknown],
+        "glTF content" | "3DTILES_content_gltf" => [Yes, Yes, Unknown, Yes, Unknown],
         "implicit tiling" => [Yes, Yes, Plugin, Unknown, Unknown],
-        "tileset metadata" | "gltfUpAxis" => [Yes, Yes, Unknown, Unknown, Unknown],
-        "KHR_draco_mesh_compression" | "3DTILES_draco_point_compression" => {
-            [Yes, Yes, Plugin, Yes, Unknown]
-        }
-        "KHR_texture_basisu" => [Yes, Yes, Plugin, Yes, Unknown],
-        "EXT_meshopt_compression" | "EXT_mesh_features" | "EXT_structural_metadata" => {
-            [Yes, Yes, Plugin, Unknown, Unknown]
-        }
+        "gltfUpAxis" => [Unknown, Yes, Unknown, Unknown, Unknown],
+        "KHR_draco_mesh_compression" | "KHR_texture_basisu" => [Yes, Yes, Plugin, Yes, Unknown],
+        "3DTILES_draco_point_compression" => [Yes, Unknown, Plugin, Yes, Unknown],
+        "CESIUM_RTC"
+        | "EXT_meshopt_compression"
+        | "EXT_mesh_features"
+        | "EXT_structural_metadata" => [Yes, Yes, Plugin, Unknown, Unknown],
         "KHR_mesh_quantization"
         | "KHR_texture_transform"
         | "EXT_texture_webp"
-        | "EXT_mesh_gpu_instancing" => [Yes, Yes, Yes, Unknown, Unknown],
-        "KHR_materials_unlit"
-        | "KHR_materials_clearcoat"
-        | "KHR_materials_specular"
-        | "KHR_materials_anisotropy" => [Yes, Unknown, Yes, Unknown, Unknown],
-        "CESIUM_RTC" | "KHR_meshopt_compression" | "CESIUM_primitive_outline" => {
+        | "EXT_mesh_gpu_instancing"
+        | "KHR_materials_unlit" => [Yes, Yes, Yes, Unknown, Unknown],
+        "KHR_materials_clearcoat" | "KHR_materials_specular" | "KHR_materials_anisotropy" => {
+            [Yes, Unknown, Yes, Unknown, Unknown]
+        }
+        "KHR_meshopt_compression" | "CESIUM_primitive_outline" | "KHR_gaussian_splatting" => {
             [Yes, Unknown, Plugin, Unknown, Unknown]
         }
         "EXT_feature_metadata" => [Unknown, No, Unknown, Unknown, Unknown],
-        "multiple contents"
-        | "request volumes"
+        "tileset metadata"
         | "EXT_instance_features"
-        | "KHR_materials_pbrSpecularGlossiness"
-        | "KHR_gaussian_splatting"
         | "3DTILES_batch_table_hierarchy"
         | "3DTILES_bounding_volume_S2"
-        | "3DTILES_implicit_tiling"
+        | "3DTILES_implicit_tiling" => [Yes, Yes, Unknown, Unknown, Unknown],
+        "multiple contents"
+        | "request volumes"
+        | "KHR_materials_pbrSpecularGlossiness"
         | "3DTILES_metadata"
         | "3DTILES_multiple_contents" => [Yes, Unknown, Unknown, Unknown, Unknown],
         _ => [Unknown; 5],

@@ -11,7 +11,7 @@ use tegel_tileset::{Refine, Tile, volume_to_json};
 use ts_rs::TS;
 
 use crate::{
-    Code, Error, Observer,
+    Error, Observer,
     files::{File, Files},
     walk::{Document, Loaded, Obstacle, Placed, Slot, Visitor, walk},
 };
@@ -342,12 +342,7 @@ impl Visitor for Recorder<'_> {
 
     /// A missing content is a difference like any other; a hidden part of the tree is not.
     fn obstacle(&self, obstacle: Obstacle) {
-        if obstacle.finding.code != Code::IoError
-            || !obstacle
-                .cause
-                .as_ref()
-                .is_some_and(tegel_fetch::Error::is_not_found)
-        {
+        if !obstacle.is_absence() {
             self.failure.lock().get_or_insert(obstacle.into());
         }
     }

@@ -11,23 +11,35 @@ use std::{
 
 use parking_lot::Mutex;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use tegel_fetch::{Bytes, FileEntry, Scope, Url};
+use tegel_fetch::{Bytes, ErrorKind, FileEntry, Scope, Url};
 
 use crate::{Error, Observer, Progress};
 
 // A few bytes can describe endless work: a full implicit tree of thirty levels, or tilesets that
 // each include the next one twice. So work is paid for by the bytes of files not seen before.
 // The unit is one tile.
-const STARTING_CREDIT: i64 = 1_000_000;
+const STARTING_CREDIT: i64 = 200_000;
 const CREDIT_PER_BYTE: i64 = 16;
 const COST_OF_A_READ: i64 = 20;
+const COST_OF_A_MISS: i64 = 80;
 const BYTES_PER_UNIT: i64 = 4096;
+
+/// The reason given for a file on a server that is left alone. It reaches us again as a
+/// part of whatever message a rule or a decoder makes of it.
+const UNFOLLOWED: &str = "it is on another server, which this run leaves alone";
+
+/// Whether a fault is only that a file on a server was not read.
+pub(crate) fn is_unfollowed(message: &str) -> bool {
+    message.contains(UNFOLLOWED)
+}
 
 pub(crate) struct Files<'a> {
     pub(crate) scope: Scope,
     pub(crate) observer: &'a dyn Observer,
     /// Whether a missing file is looked for under another case.
     any_case: bool,
+    /// Whether contents on other servers than the root's are read.
+    follow_remote: bool,
     credit: AtomicI64,
     /// Hashes of the names asked for, as written and in lower case.
     named: Mutex<[HashSet<u64>; 2]>,
@@ -67,6 +79,7 @@ impl<'a> Files<'a> {
             scope: scope.revalidating(),
             observer,
             any_case: false,
+            follow_remote: true,
             credit: STARTING_CREDIT.into(),
             named: Mutex::default(),
             listing: OnceLock::new(),
@@ -79,11 +92,39 @@ impl<'a> Files<'a> {
         Self { any_case, ..self }
     }
 
+    pub(crate) fn following_remote(self, follow_remote: bool) -> Self {
+        Self {
+            follow_remote,
+            ..self
+        }
+    }
+
+    /// The redacted URL, if `uri` in `from` leads to a server that this run leaves alone.
+    pub(crate) fn left_alone(&self, from: &File, uri: &str) -> Option<String> {
+        let url = tegel_fetch::resolve(&from.url, uri).ok()?;
+        self.leaves_alone(&url).then(|| tegel_fetch::redact(&url))
+    }
+
+    /// A local input never leads to the network.
+    fn leaves_alone(&self, url: &Url) -> bool {
+        let (root, is_remote) = (self.scope.root(), |url: &Url| {
+            url.scheme().starts_with("http")
+        });
+        is_remote(url) && url.origin() != root.origin() && !(self.follow_remote && is_remote(root))
+    }
+
     pub(crate) fn root(&self) -> Result<File<'_>, Error> {
         Ok(self.read(self.scope.root().clone())?)
     }
 
     pub(crate) fn read(&self, url: Url) -> tegel_fetch::Result<File<'_>> {
+        if self.leaves_alone(&url) {
+            return Err(tegel_fetch::Error::new(
+                ErrorKind::Refused,
+                &url,
+                UNFOLLOWED,
+            ));
+        }
         let name = self.scope.relative(&url);
         let is_new = {
             let [exact, lower] = &mut *self.named.lock();
@@ -103,7 +144,10 @@ impl<'a> Files<'a> {
                 Some(twin) => self
                     .scope
                     .fetch_blocking(&self.scope.resolve(&encode(twin))?)?,
-                None => return Err(error),
+                None => {
+                    self.spend(COST_OF_A_MISS);
+                    return Err(error);
+                }
             },
             reply => reply?,
         }

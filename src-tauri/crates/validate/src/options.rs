@@ -43,6 +43,10 @@ pub struct Options {
     pub deep: bool,
     /// How many issues of one kind are listed; the rest are counted.
     pub listed: usize,
+    /// Whether an input on a server may lead to other servers. A local input never leads to one.
+    /// What is not read is reported as unchecked.
+    #[serde(skip)]
+    pub follow_remote: bool,
 }
 
 impl Default for Options {
@@ -51,6 +55,7 @@ impl Default for Options {
             profile: Profile::Spec,
             deep: false,
             listed: 25,
+            follow_remote: true,
         }
     }
 }

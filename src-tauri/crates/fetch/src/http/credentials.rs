@@ -27,6 +27,8 @@ pub(crate) struct Credentials {
     pub(super) root: Url,
     pub(super) access: Access,
     grant: Mutex<Option<Grant>>,
+    /// Where redirects have led the request for the root.
+    pub(super) moved_root: parking_lot::Mutex<Option<Url>>,
 }
 
 impl Credentials {
@@ -41,11 +43,28 @@ impl Credentials {
             root: uri::without_user(root),
             access,
             grant: Mutex::new(None),
+            moved_root: Default::default(),
         })
     }
 
     pub(super) fn cover(&self, url: &Url) -> bool {
         uri::same_origin(&self.root, url)
+    }
+
+    /// Where `url` is if it has moved along with the root.
+    pub(crate) fn moved(&self, url: &Url) -> Option<Url> {
+        let moved_root = self.moved_root.lock().clone()?;
+        let mut moved = moved_root.join(&self.root.make_relative(url)?).ok()?;
+        if !self.cover(&moved) {
+            let ours: Vec<&str> = uri::raw_pairs(&self.root).collect();
+            uri::set_pairs(
+                &mut moved,
+                &uri::raw_pairs(url)
+                    .filter(|pair| !ours.contains(pair))
+                    .collect::<Vec<_>>(),
+            );
+        }
+        (moved != *url).then_some(moved)
     }
 
     pub(super) fn are_renewable(&self) -> bool {

@@ -1,7 +1,10 @@
 //! One attempt at a request, through its redirects.
 
 use bytes::Bytes;
-use reqwest::{Response, StatusCode, header::HeaderMap};
+use reqwest::{
+    Response, StatusCode,
+    header::{HeaderMap, HeaderValue},
+};
 use url::Url;
 
 use super::{
@@ -36,7 +39,7 @@ impl Request {
             let host = shared.connections.host(&url, settings);
             let _slot = host.enter().await;
             let response = self.ask(&url, trusted.then_some(grant), cached).await?;
-            let (status, headers) = (response.status(), response.headers().clone());
+            let (status, mut headers) = (response.status(), response.headers().clone());
             if let (301..=303 | 307 | 308, Some(location)) =
                 (status.as_u16(), headers.get("location"))
             {
@@ -70,6 +73,11 @@ impl Request {
                 Bytes::new()
             };
             shared.link.carry(body.len()).await?;
+            if self.url == self.credentials.root && url.path() != self.url.path() {
+                *self.credentials.moved_root.lock() = Some(url);
+                // The redirect must be seen again next time, so the copy may not answer by itself.
+                headers.append("cache-control", HeaderValue::from_static("max-age=0"));
+            }
             return Ok(Answer {
                 status,
                 headers,

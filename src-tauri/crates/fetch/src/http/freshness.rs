@@ -64,7 +64,8 @@ impl Note {
         let has = |name: &str| directives.iter().any(|directive| directive == name);
         let max_age = directives
             .iter()
-            .find_map(|directive| seconds_as_ms(directive.strip_prefix("max-age=")?));
+            .filter_map(|directive| seconds_as_ms(directive.strip_prefix("max-age=")?))
+            .min();
         let expires = date_ms(headers, "expires")
             .map(|expires| expires - date_ms(headers, "date").unwrap_or(now_ms));
         let always_ask = has("no-cache") || text(headers, "vary") == Some("*");

@@ -212,3 +212,16 @@ async fn a_slow_link_holds_a_reply_until_it_is_lifted() {
     fetcher.set_conditions(Conditions::default());
     assert_eq!(read.await.unwrap().bytes.len(), 10_000);
 }
+
+#[tokio::test]
+async fn contents_are_found_beside_a_root_that_has_moved() {
+    let server = Server::new(|asked| match &*asked.target {
+        "/latest?key=1" => answer(302, &[("location", "/v2/tileset.json")], ""),
+        "/v2/tileset.json?key=1" | "/v2/tiles/0.glb?key=1" => answer(200, &[], "found"),
+        _ => answer(404, &[], ""),
+    })
+    .await;
+    let scope = server.open(&fetcher(), "/latest?key=1");
+    scope.fetch(scope.root()).await.unwrap();
+    assert_eq!(get(&scope, "tiles/0.glb").await.unwrap().bytes, "found");
+}

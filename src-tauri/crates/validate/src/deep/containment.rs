@@ -27,6 +27,12 @@ fn each_excess(volume: &BoundingVolume, points: &[DVec3], mut visit: impl FnMut(
                 .iter()
                 .for_each(|point| visit(*point, excess(*point)));
         }
+        BoundingVolume::Region(region) => {
+            let excess = super::region::excess_fn(*region);
+            points
+                .iter()
+                .for_each(|point| visit(*point, excess(*point)));
+        }
         _ => points
             .iter()
             .for_each(|point| visit(*point, volume.excess(*point))),

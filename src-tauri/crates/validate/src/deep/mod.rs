@@ -8,6 +8,7 @@ mod errors;
 mod geometry;
 mod names;
 mod placement;
+mod region;
 
 pub(crate) use self::{
     containment::{is_loose, upright_axis, worst_excess},

@@ -68,7 +68,7 @@ impl Repairer<'_> {
         let mut readable = file.clone();
         if job.fixes.contains(&Fix::Alignment) {
             readable.bytes = job
-                .mend(&file.bytes, &|_, model| Some(model.to_bytes()))
+                .mend(&file.bytes, Pass::Layout)
                 .map_or(readable.bytes, Into::into);
             self.changed(
                 &job.site,
@@ -136,9 +136,7 @@ impl Repairer<'_> {
             }
         }
         tile.document.note(&log);
-        let mended = job.mend(&readable.bytes, &|source, model| {
-            job.edit(source, source, model).then(|| model.to_bytes())
-        });
+        let mended = job.mend(&readable.bytes, Pass::Everything);
         self.output
             .write(&path, mended.as_deref().unwrap_or(&readable.bytes));
         MendedContent {
@@ -148,8 +146,12 @@ impl Repairer<'_> {
     }
 }
 
-/// Given a glTF and the file that its URIs are relative to, gives its new bytes if it has changed.
-type Edit<'a> = &'a dyn Fn(&File, &mut Model) -> Option<Vec<u8>>;
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    /// Only lengths and padding; no other file is touched.
+    Layout,
+    Everything,
+}
 
 impl Job<'_> {
     /// Applies the fixes to a glTF from `source` that will be stored beside `home`. Gives whether it changed.
@@ -158,7 +160,19 @@ impl Job<'_> {
         if self.fixes.contains(&Fix::Alignment) {
             glb::align_views(model);
         }
-        if self.fixes.contains(&Fix::AccessorBounds)
+        let renewed = if self.fixes.contains(&Fix::Normals) {
+            glb::normalise(model)
+        } else {
+            0
+        };
+        if renewed > 0 {
+            repairer.changed(
+                &self.site,
+                Fix::Normals,
+                format!("gave {renewed} normals a length of 1"),
+            );
+        }
+        if (renewed > 0 || self.fixes.contains(&Fix::AccessorBounds))
             && let count @ 1.. = glb::correct_bounds(model, source)
         {
             repairer.changed(
@@ -189,16 +203,22 @@ impl Job<'_> {
                 .and_then(|url| output.place(&url));
             path.map_or(carried, |path| output.uri(home, uri, &path))
         });
-        model.json != before
+        renewed > 0 || model.json != before
     }
 
-    /// The content with each glTF in it edited and its layout correct; `None` if it needs no change.
-    fn mend(&self, bytes: &[u8], edit: Edit) -> Option<Vec<u8>> {
+    /// The glTF's new bytes, if it needs any.
+    fn mend_gltf(&self, source: &File, bytes: &[u8], pass: Pass) -> Option<Vec<u8>> {
+        let mut model = Model::parse(bytes)?;
+        (pass == Pass::Layout || self.edit(source, source, &mut model)).then(|| model.to_bytes())
+    }
+
+    /// The content's new bytes, if it needs any.
+    fn mend(&self, bytes: &[u8], pass: Pass) -> Option<Vec<u8>> {
         match bytes.first_chunk::<4>()? {
             b"cmpt" => {
                 let parts = composite_leaves(bytes).ok()?;
                 let mended: Vec<Option<Vec<u8>>> =
-                    parts.iter().map(|part| self.mend(part, edit)).collect();
+                    parts.iter().map(|part| self.mend(part, pass)).collect();
                 mended.iter().any(Option::is_some).then_some(())?;
                 let parts: Vec<Vec<u8>> = parts
                     .iter()
@@ -208,28 +228,24 @@ impl Job<'_> {
                 Some(assemble(b"cmpt", &[parts.len()], &parts))
             }
             magic @ (b"b3dm" | b"i3dm" | b"pnts") => {
-                self.mend_tile(magic, &Sections::parse(bytes).ok()?, edit)
+                self.mend_tile(magic, &Sections::parse(bytes).ok()?, pass)
             }
-            _ => edit(self.site.file, &mut Model::parse(bytes)?),
+            _ => self.mend_gltf(self.site.file, bytes, pass),
         }
     }
 
-    fn mend_tile(&self, magic: &[u8; 4], tile: &Sections, edit: Edit) -> Option<Vec<u8>> {
+    fn mend_tile(&self, magic: &[u8; 4], tile: &Sections, pass: Pass) -> Option<Vec<u8>> {
         let file = self.site.file;
         let edited = match tile.gltf_uri() {
             _ if tile.kind == Kind::Pnts => None,
+            Some(_) if pass == Pass::Layout => None,
             Some(uri) => {
-                let mend = |source: &File| {
-                    Model::parse(&source.bytes).and_then(|mut model| {
-                        self.edit(source, source, &mut model)
-                            .then(|| model.to_bytes())
-                    })
-                };
+                let mend = |source: &File| self.mend_gltf(source, &source.bytes, pass);
                 Some(self.repairer.output.carry(file, &uri, mend))
                     .filter(|carried| *carried != uri)
                     .map(String::into_bytes)
             }
-            None => Model::parse(tile.payload).and_then(|mut model| edit(file, &mut model)),
+            None => self.mend_gltf(file, tile.payload, pass),
         };
         if edited.is_none() && !self.fixes.contains(&Fix::Alignment) {
             return None;

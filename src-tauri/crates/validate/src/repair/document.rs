@@ -198,8 +198,16 @@ impl Repairer<'_> {
         if is_legacy && used.iter().any(|name| name == CONTENT_GLTF) {
             required.push(CONTENT_GLTF.into());
         }
+        let found = document.extensions.lock().clone();
+        let upgraded = |name: &str| {
+            !is_legacy
+                && document.is_legacy()
+                && KNOWN_EXTENSIONS.contains(&name)
+                && !found.contains(name)
+        };
         let needless = |name: &str| {
             ABSORBED.contains(&name)
+                || upgraded(name)
                 || (name == CONTENT_GLTF
                     && !is_legacy
                     && !document.survey.extensions.contains(name))

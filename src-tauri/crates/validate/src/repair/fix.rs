@@ -17,6 +17,8 @@ pub enum Fix {
     Errors,
     /// Set each glTF accessor's `min` and `max` from its data.
     AccessorBounds,
+    /// Give normals a length of 1.
+    Normals,
     /// Correct the lengths and padding of binary files.
     Alignment,
     /// Complete `extensionsUsed` and `extensionsRequired`.
@@ -35,10 +37,11 @@ pub enum Fix {
 
 impl Fix {
     /// Every fix.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Volumes,
         Self::Errors,
         Self::AccessorBounds,
+        Self::Normals,
         Self::Alignment,
         Self::Extensions,
         Self::Spelling,

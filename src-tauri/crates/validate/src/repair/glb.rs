@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use glam::Vec3;
 use serde_json::Value;
 use tegel_content::{Component, Element, gltf::Asset};
 
@@ -49,6 +50,53 @@ pub(super) fn correct_bounds(model: &mut Model, file: &File) -> usize {
         corrected += usize::from(*accessor != before);
     }
     corrected
+}
+
+/// Mends the float normals in the binary chunk, and gives how many needed it. One without a direction points up.
+pub(super) fn normalise(model: &mut Model) -> usize {
+    let normals: BTreeSet<usize> = model
+        .primitives()
+        .filter_map(|primitive| natural(&primitive["attributes"]["NORMAL"]))
+        .collect();
+    let mut mended = 0;
+    for accessor in normals
+        .into_iter()
+        .map(|index| &model.json["accessors"][index])
+    {
+        let Some(view) =
+            natural(&accessor["bufferView"]).map(|index| &model.json["bufferViews"][index])
+        else {
+            continue;
+        };
+        if accessor["componentType"] != FLOAT
+            || view["buffer"] != 0
+            || view.get("extensions").is_some()
+            || !model.owns_first_buffer()
+        {
+            continue;
+        }
+        let start = natural(&view["byteOffset"]).unwrap_or(0)
+            + natural(&accessor["byteOffset"]).unwrap_or(0);
+        let elements = model
+            .binary
+            .get_mut(start..)
+            .unwrap_or_default()
+            .chunks_mut(natural(&view["byteStride"]).unwrap_or(0).max(12));
+        for stored in elements
+            .take(natural(&accessor["count"]).unwrap_or(0))
+            .filter_map(|element| element.as_chunks_mut::<4>().0.first_chunk_mut::<3>())
+        {
+            let normal = Vec3::from(stored.map(f32::from_le_bytes));
+            if !(0.995..1.005).contains(&normal.length()) {
+                *stored = normal
+                    .normalize_or(Vec3::Y)
+                    .to_array()
+                    .map(f32::to_le_bytes);
+                mended += 1;
+            }
+        }
+    }
+    mended
 }
 
 /// Moves the views in the binary chunk to multiples of 8, and gives a stride to those that need one.

@@ -45,7 +45,9 @@ pub fn repair(
     options: &RepairOptions,
     observer: &dyn Observer,
 ) -> Result<RepairReport, Error> {
-    let files = Files::new(scope, observer).in_any_case(options.fixes.contains(&Fix::Names));
+    let files = Files::new(scope, observer)
+        .following_remote(options.check.follow_remote)
+        .in_any_case(options.fixes.contains(&Fix::Names));
     let root = files.root()?;
     let repairer = Repairer {
         output: Output::new(&files, out)?,
@@ -223,14 +225,9 @@ impl Visitor for Repairer<'_> {
         self.write_document(document, root)
     }
 
-    /// A missing content or a cycle is copied as it is. Anything else would lose tiles.
+    /// A missing content, an unchecked link or a cycle is copied as it is. Anything else would lose tiles.
     fn obstacle(&self, obstacle: Obstacle) {
-        let is_missing = obstacle.finding.code == Code::IoError
-            && obstacle
-                .cause
-                .as_ref()
-                .is_some_and(|cause| !cause.is_transient());
-        if is_missing || obstacle.finding.code == Code::ExternalTilesetCycle {
+        if obstacle.is_absence() || obstacle.finding.code == Code::ExternalTilesetCycle {
             let Obstacle {
                 file,
                 tile,

@@ -83,7 +83,11 @@ impl Repairer<'_> {
                 }
                 Loaded::Failed => {
                     holdings.has_unread = true;
-                    vec![without_query(&content.uri).into()]
+                    // Another server may need its parameters; only credentials stay behind.
+                    vec![tegel_fetch::Url::parse(&content.uri).map_or_else(
+                        |_| without_query(&content.uri).into(),
+                        |url| tegel_fetch::without_secrets(&url).into(),
+                    )]
                 }
             };
             departs |= uris != [without_query(&content.uri)];

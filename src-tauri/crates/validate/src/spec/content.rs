@@ -71,8 +71,14 @@ pub(crate) fn check_alone(file: &File, log: &Log) -> bool {
         check_subtree(file, None, &Classes::Unknown, log);
     } else if magic(&[
         b"glTF", b"b3dm", b"i3dm", b"pnts", b"cmpt", b"vctr", b"geom",
-    ]) || has(&["meshes", "nodes", "scenes", "accessors"])
-        || named(&[".glb", ".gltf", ".b3dm", ".i3dm", ".pnts", ".cmpt"])
+    ]) || has(&[
+        "meshes",
+        "nodes",
+        "scenes",
+        "accessors",
+        "features",
+        "geometry",
+    ]) || named(&[".glb", ".gltf", ".b3dm", ".i3dm", ".pnts", ".cmpt"])
     {
         check_content(file, log);
     } else if has(&["id", "classes", "enums"]) && !has(&["asset"]) {

@@ -338,9 +338,15 @@ fn check_rows(subtree: Node, table: Node, available: u64) {
     let rows = natural(table.value)
         .and_then(|index| natural(&subtree.value["propertyTables"][index]["count"]));
     if let Some(rows) = rows.filter(|rows| *rows as u64 != available) {
-        table.complain(
+        let finding = table.finding(
             INCONSISTENT,
-            format!("names a table of {rows} rows, but {available} are available"),
+            format!("this property table has {rows} rows, but {available} are available"),
         );
+        // Rows to spare are never read.
+        table.log().add(if rows as u64 > available {
+            finding.severity(Severity::Warning)
+        } else {
+            finding
+        });
     }
 }

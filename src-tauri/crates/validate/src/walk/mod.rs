@@ -16,7 +16,7 @@ pub(crate) use self::{
 };
 use crate::{
     Code, Error,
-    files::{File, Files},
+    files::{File, Files, is_unfollowed},
     spec::{Finding, Log, Survey, check_tileset},
 };
 
@@ -42,6 +42,26 @@ pub(crate) struct Obstacle<'a> {
     pub(crate) finding: Finding,
     /// Why a file could not be read, where that is the matter.
     pub(crate) cause: Option<tegel_fetch::Error>,
+}
+
+impl Obstacle<'_> {
+    /// Whether it is a missing content or a link that is left alone, rather than a fault that hides tiles.
+    pub(crate) fn is_absence(&self) -> bool {
+        let Finding {
+            code,
+            severity,
+            message,
+            ..
+        } = &self.finding;
+        let is_missing = *code == Code::IoError
+            && self
+                .cause
+                .as_ref()
+                .is_some_and(|cause| !cause.is_transient());
+        is_missing
+            || is_unfollowed(message)
+            || (*code, *severity) == (Code::NotChecked, crate::Severity::Warning)
+    }
 }
 
 impl From<Obstacle<'_>> for Error {
@@ -254,6 +274,13 @@ impl<V: Visitor> Walker<'_, V> {
 
     fn load(&self, tile: &Placed, slot: &Slot) -> Option<Loaded<V>> {
         let pointer = || tile.slot_pointer(slot) + "/uri";
+        if let Some(url) = self.files.left_alone(&tile.document.file, &slot.uri) {
+            let message =
+                format!("the remote link {url} is unchecked: it was neither read nor copied");
+            let finding = Finding::new(Code::NotChecked, pointer(), message);
+            self.blocked(tile, finding.severity(crate::Severity::Warning), None);
+            return None;
+        }
         let file = match (!self.is_stopped()).then(|| tile.document.file.follow(&slot.uri))? {
             Ok(file) => file,
             Err(error) if error.is_not_found() && tile.document.is_sparse => return None,

@@ -7,7 +7,7 @@ use tegel_content::{Accessor, Component, DecodeError, Element, gltf::Asset};
 
 use super::{Gltf, STRUCTURE, buffers::meshopt};
 use crate::{
-    Code, Severity,
+    Code, Fix, Severity,
     spec::{natural, node::Node},
 };
 
@@ -312,10 +312,15 @@ fn check_normals(gltf: &Gltf, index: usize) -> Option<()> {
         .filter(|[x, y, z]| !allowed.contains(&(x * x + y * y + z * z)))
         .count()
     {
-        0 => Some(()),
-        count => accessor.reject(
-            Code::AccessorInvalidValue,
-            format!("holds {count} normals whose length is not 1"),
+        0 => {}
+        count => accessor.log().add(
+            accessor
+                .finding(
+                    Code::AccessorInvalidValue,
+                    format!("the accessor holds {count} normals whose length is not 1"),
+                )
+                .fix(Fix::Normals),
         ),
     }
+    Some(())
 }
