@@ -26,6 +26,48 @@ pub(crate) fn quoted(text: &str) -> Result<String> {
         })
 }
 
+/// A regular expression for the whole of `text`, in which the wildcards of `LIKE` may count.
+pub(crate) fn to_regexp(text: &str, wildcards: bool) -> String {
+    let (mut pattern, mut characters) = (String::from("^"), text.chars());
+    while let Some(c) = characters.next() {
+        match c {
+            '%' if wildcards => pattern += r"[\s\S]*",
+            '_' if wildcards => pattern += r"[\s\S]",
+            _ => {
+                let plain = if wildcards && c == '\\' {
+                    characters.next().unwrap_or(c)
+                } else {
+                    c
+                };
+                if plain == '\'' {
+                    pattern += r"\x27";
+                    continue;
+                }
+                pattern.extend(
+                    r"\^$.|?*+()[]{}"
+                        .contains(plain)
+                        .then_some('\\')
+                        .into_iter()
+                        .chain([plain]),
+                );
+            }
+        }
+    }
+    pattern + "$"
+}
+
+/// CesiumJS pairs up apostrophes even within double quotes, and hangs on an odd one. So text that
+/// single quotes cannot hold is matched by a regular expression, which can escape anything.
+pub(crate) fn equals_text(subject: &str, text: &str) -> String {
+    match quoted(text) {
+        Ok(literal) if literal.starts_with('\'') => format!("{subject} === {literal}"),
+        _ => format!(
+            "regExp('{}').test(String({subject}))",
+            to_regexp(text, false)
+        ),
+    }
+}
+
 pub(crate) fn variable(name: &str) -> Result<String> {
     let plain = name.chars().all(is_word_character) && name.starts_with(|c: char| !c.is_numeric());
     Ok(if plain {
@@ -277,7 +319,7 @@ fn category_arm(field: &str, category: &Category) -> Result<(String, String)> {
     let variable = variable(field)?;
     let condition = match &category.value {
         Value::Null => format!("!({})", has_value(&variable)),
-        Value::String(text) => format!("{variable} === {}", quoted(text)?),
+        Value::String(text) => equals_text(&variable, text),
         plain @ (Value::Bool(_) | Value::Number(_)) => format!("{variable} === {plain}"),
         _ => {
             return Err(StyleError::new(

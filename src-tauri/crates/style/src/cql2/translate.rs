@@ -2,7 +2,7 @@
 
 use super::{Comparison, Kind, Scalar, Term};
 use crate::error::{Result, StyleError};
-use crate::export::{has_number, has_value, quoted, variable};
+use crate::export::{equals_text, has_number, has_value, quoted, to_regexp, variable};
 
 const EQUAL: Comparison = Comparison {
     less: false,
@@ -116,8 +116,14 @@ fn compare(
     ) {
         let present = has_value(&variable);
         return Ok(match (flags, symbol) {
-            ("", "===") => format!("String({variable}) === {}", quoted(text)?),
-            ("", _) => format!("({present} && String({variable}) !== {})", quoted(text)?),
+            ("", "===") => format!(
+                "({present} && {})",
+                equals_text(&format!("String({variable})"), text)
+            ),
+            ("", _) => format!(
+                "({present} && !({}))",
+                equals_text(&format!("String({variable})"), text)
+            ),
             _ => format!(
                 "({present} && regExp({}, 'i').test(String({variable})) {symbol} true)",
                 quoted(&to_regexp(text, false))?
@@ -184,30 +190,4 @@ fn number(term: &Term, fields: &[String], guards: &mut Vec<String>) -> Result<St
         }
         _ => return Err(untranslatable(term)),
     })
-}
-
-/// A regular expression for the whole of `text`, in which the wildcards of `LIKE` may count.
-fn to_regexp(text: &str, wildcards: bool) -> String {
-    let (mut pattern, mut characters) = (String::from("^"), text.chars());
-    while let Some(c) = characters.next() {
-        match c {
-            '%' if wildcards => pattern += r"[\s\S]*",
-            '_' if wildcards => pattern += r"[\s\S]",
-            _ => {
-                let plain = if wildcards && c == '\\' {
-                    characters.next().unwrap_or(c)
-                } else {
-                    c
-                };
-                pattern.extend(
-                    r"\^$.|?*+()[]{}"
-                        .contains(plain)
-                        .then_some('\\')
-                        .into_iter()
-                        .chain([plain]),
-                );
-            }
-        }
-    }
-    pattern + "$"
 }

@@ -260,3 +260,16 @@ fn a_newer_chain_and_other_json_are_refused() {
     );
     assert!(Chain::from_json(r#"{ "asset": {} }"#).is_err());
 }
+
+/// CesiumJS never returns from an expression with an odd apostrophe before a variable.
+#[test]
+fn an_exported_apostrophe_is_escaped() {
+    let expression = tegel_style::Filter::parse("a = 'it''s' OR b LIKE '%''%'")
+        .unwrap()
+        .to_expression()
+        .unwrap();
+    assert!(
+        expression.contains(r"it\x27s") && !expression.contains('"'),
+        "{expression}"
+    );
+}
