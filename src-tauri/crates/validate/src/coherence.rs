@@ -102,7 +102,7 @@ fn check_error(tile: &Placed, strict: bool, report: &impl Fn(Finding)) {
     };
     let is_level_zero = tile.stands_in && tile.subtree.is_some();
     let broken = match strict {
-        true => !decreases(error, above, tile.stands_in) && !(is_level_zero && error == above),
+        true => !(decreases(error, above, tile.stands_in) || (is_level_zero && error == above)),
         false => !tile.stands_in && error > above * (1.0 + 1e-9),
     };
     if broken {

@@ -7,10 +7,13 @@ use parking_lot::Mutex;
 /// Orders paths as people do, with parents first and `/2` before `/10`; then the rest of an item.
 type Rank = (usize, String, String);
 
+/// The first items of a kind, and the number of all of them.
+type Group<Item> = (BTreeMap<Rank, Item>, usize);
+
 /// Keeps the first few items of each kind, and counts the others.
 pub(crate) struct Tally<Kind, Item> {
     listed: usize,
-    groups: Mutex<BTreeMap<Kind, (BTreeMap<Rank, Item>, usize)>>,
+    groups: Mutex<BTreeMap<Kind, Group<Item>>>,
 }
 
 impl<Kind: Ord, Item> Tally<Kind, Item> {

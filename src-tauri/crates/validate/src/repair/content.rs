@@ -209,7 +209,7 @@ impl Job<'_> {
     /// The glTF's new bytes, if it needs any.
     fn mend_gltf(&self, source: &File, bytes: &[u8], pass: Pass) -> Option<Vec<u8>> {
         let mut model = Model::parse(bytes)?;
-        (pass == Pass::Layout || self.edit(source, source, &mut model)).then(|| model.to_bytes())
+        (pass == Pass::Layout || self.edit(source, source, &mut model)).then(|| model.encode())
     }
 
     /// The content's new bytes, if it needs any.

@@ -14,7 +14,7 @@ use crate::{
 
 /// Sets `min` and `max` from the data where they are wrong or needed. Gives how many accessors changed.
 pub(super) fn correct_bounds(model: &mut Model, file: &File) -> usize {
-    let bytes = model.to_bytes();
+    let bytes = model.encode();
     let Ok(asset) = Asset::parse(&bytes, &mut file.resolver()) else {
         return 0;
     };

@@ -109,7 +109,7 @@ impl Model {
     }
 
     /// Every chunk ends on a multiple of 8, which suits both metadata and the legacy tiles.
-    pub(super) fn to_bytes(&mut self) -> Vec<u8> {
+    pub(super) fn encode(&mut self) -> Vec<u8> {
         if !self.is_binary {
             return self.json.to_string().into_bytes();
         }

@@ -88,7 +88,7 @@ pub(super) fn to_glbs(file: &File, up_axis: UpAxis, edit: Edit) -> Result<Vec<Ve
             }
         };
         model.is_binary = true;
-        Ok(model.to_bytes())
+        Ok(model.encode())
     };
     let parts = composite_leaves(&file.bytes).map_err(|error| error.to_string())?;
     if parts.is_empty() {
@@ -112,7 +112,7 @@ fn decode_tables(bytes: &[u8], tile: &Sections) -> Result<Content, String> {
             json!({ "attributes": { "POSITION": position, "_BATCHID": id }, "mode": 0 }),
             DMat4::IDENTITY,
         );
-        stand_in.extend(point.to_bytes());
+        stand_in.extend(point.encode());
     }
     let length = (stand_in.len() as u32).to_le_bytes();
     stand_in[8..12].copy_from_slice(&length);

@@ -82,7 +82,7 @@ fn check_sections(file: &File, tile: &Sections, pointer: &str, log: &Log) {
         ];
         for (name, section) in sections {
             end += section.len();
-            if !section.is_empty() && end % 8 != 0 {
+            if !section.is_empty() && !end.is_multiple_of(8) {
                 log.report(
                     Code::BinaryInvalidAlignment,
                     pointer,

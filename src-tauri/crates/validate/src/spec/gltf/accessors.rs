@@ -62,7 +62,7 @@ fn check_accessor(gltf: &Gltf, accessor: Node) -> Option<()> {
         natural(&view.value["byteStride"]).unwrap_or(element.size()),
     );
     let offset = start + natural(&view.value["byteOffset"]).unwrap_or(0);
-    if start % size != 0 || offset % size != 0 {
+    if start % size != 0 || !offset.is_multiple_of(size) {
         let finding = accessor.finding(Code::BinaryInvalidAlignment, format!("the accessor starts at byte {offset} ({start} in its view); both must be multiples of {size}"));
         accessor.log().add(if start % size == 0 {
             finding

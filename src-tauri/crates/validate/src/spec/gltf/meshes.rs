@@ -156,11 +156,11 @@ fn check_storage(
     );
     let view = gltf.root.value["bufferViews"].get(index)?;
     let stride = natural(&view["byteStride"]);
+    let start = natural(&accessor.value["byteOffset"]).unwrap_or(0);
+    let step = stride.unwrap_or(element_of(accessor)?.size());
     if view["target"] == 34963 {
         attribute.complain(STRUCTURE, "is in a buffer view that is meant for indices");
-    } else if natural(&accessor.value["byteOffset"]).unwrap_or(0) % 4 != 0
-        || stride.unwrap_or(element_of(accessor)?.size()) % 4 != 0
-    {
+    } else if !start.is_multiple_of(4) || !step.is_multiple_of(4) {
         attribute.complain(
             STRUCTURE,
             "has elements that do not start at multiples of 4 bytes",
