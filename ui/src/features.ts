@@ -1,13 +1,19 @@
 // Every feature of the studio. Tabs, menu groups and the status bar follow this order.
+import { attributes } from "./attributes/feature";
+import { builder } from "./builder/feature";
 import { changes } from "./changes/feature";
 import { charts } from "./charts/feature";
+import { doctor } from "./doctor/feature";
 import { exporting } from "./export/feature";
+import { factory } from "./factory/feature";
 import { inspector } from "./inspector/feature";
 import { layers } from "./layers/feature";
 import { navigation } from "./navigation/feature";
 import { network } from "./network/feature";
 import { project } from "./project/feature";
 import { replay } from "./replay/feature";
+import { styling } from "./styling/feature";
+import { serving } from "./serving/feature";
 import { theme } from "./theme/feature";
 import { tree } from "./tree/feature";
 import { viewport } from "./viewport/feature";
@@ -15,9 +21,13 @@ import type { Feature } from "./workspace/feature";
 
 export const FEATURES: Feature[] = [
   project,
+  factory,
   layers,
+  styling,
   navigation,
+  builder,
   exporting,
+  serving,
   viewport,
   inspector,
   changes,
@@ -25,5 +35,7 @@ export const FEATURES: Feature[] = [
   network,
   charts,
   replay,
+  doctor,
+  attributes,
   theme,
 ];

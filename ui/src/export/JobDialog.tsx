@@ -1,9 +1,11 @@
 // A job's progress while it runs, and its report when it has ended.
+import { Wrench } from "lucide-react";
 import { send, useSession } from "../api/client";
 import type { JobState, Progress as JobProgress } from "../api/generated";
 import { Button } from "../controls/Button";
 import { ask, Dialog } from "../controls/Dialog";
 import { Fact, Facts, Notice, Progress } from "../controls/readouts";
+import { offerRepair } from "../doctor/RepairPanel";
 import { bytes, count, milliseconds, percent } from "../units/format";
 
 export const showJob = (id: number) =>
@@ -13,7 +15,13 @@ export const spelledProgress = ({ stage, fraction }: JobProgress) =>
   fraction === null ? `${stage}…` : `${stage} ${percent(fraction)}`;
 
 function JobDialog({ id, close }: { id: number; close: () => void }) {
-  const job = useSession().jobs.find((other) => other.id === id);
+  const { jobs, layers } = useSession();
+  const job = jobs.find((other) => other.id === id);
+  const breaksRules =
+    job?.state.type === "failed" && job.state.problem.kind === "breaksRules";
+  const repairable = layers.filter(
+    (layer) => breaksRules && job.layers.includes(layer.id) && !layer.tiled,
+  );
   const running = !job || job.state.type === "running";
   const leave = () => {
     if (!running) send("cancelJob", { job: id });
@@ -36,6 +44,18 @@ function JobDialog({ id, close }: { id: number; close: () => void }) {
       }
     >
       {job && <Outcome state={job.state} />}
+      {repairable.map((layer) => (
+        <Button
+          key={layer.id}
+          icon={Wrench}
+          onClick={() => {
+            leave();
+            offerRepair(layer.id);
+          }}
+        >
+          {repairable.length > 1 ? `Repair ${layer.name}…` : "Repair…"}
+        </Button>
+      ))}
     </Dialog>
   );
 }
@@ -83,6 +103,7 @@ function Outcome({ state }: { state: JobState }) {
               {report.skipped > 0 && count(report.skipped)}
             </Fact>
             <Fact name="Size">{bytes(report.bytes)}</Fact>
+            <Fact name="Unchanged">{report.reused > 0 && `${count(report.reused)} files, kept from the last export`}</Fact>
             <Fact name="Time">{milliseconds(state.seconds * 1000)}</Fact>
           </Facts>
           {report.warnings.map((warning) => (

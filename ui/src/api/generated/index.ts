@@ -1,6 +1,23 @@
 // Generated from the workbench's Rust types by `UPDATE_TYPES=1 cargo test`. Do not edit.
 
 /**
+ * A rectangle on the level ground.
+ */
+export type Area = { 
+/**
+ * Whether `bounds` is in degrees, rather than in metres along x and y.
+ */
+onEarth: boolean, 
+/**
+ * West, south, east and north. West is above east across the antimeridian.
+ */
+bounds: [number, number, number, number], 
+/**
+ * The ground's height.
+ */
+height: number, };
+
+/**
  * A way to authenticate. It holds only references to secrets, so it is safe in a project file.
  */
 export type Auth = { "kind": "bearer", 
@@ -72,6 +89,32 @@ heading: number,
 pitch: number, };
 
 /**
+ * One thing to offer.
+ */
+export type Candidate = { 
+/**
+ * What the list shows.
+ */
+label: string, 
+/**
+ * What is put in the text.
+ */
+insert: string, 
+/**
+ * What sort of thing it is.
+ */
+kind: CandidateKind, 
+/**
+ * A signature or a type; may be empty.
+ */
+detail: string, };
+
+/**
+ * What sort of thing a [`Candidate`] is.
+ */
+export type CandidateKind = "property" | "function" | "keyword" | "value";
+
+/**
  * Middlewares in the order in which they run.
  */
 export type Chain = { 
@@ -108,6 +151,27 @@ set: string | null, tile: TileRef, label: string, kind: ChangeKind, status: Chan
 export type ChangeStatus = "pending" | "inProgress" | "completed" | "cancelled" | "failed";
 
 /**
+ * How much was looked at.
+ */
+export type CheckProgress = { 
+/**
+ * Tiles finished.
+ */
+tiles: number, 
+/**
+ * Tiles found so far; it grows as subtrees and external tilesets are read.
+ */
+found: number, 
+/**
+ * Contents read.
+ */
+contents: number, 
+/**
+ * Bytes read, after unpacking.
+ */
+bytes: number, };
+
+/**
  * What a tile's colour shows.
  */
 export type ColorBy = "material" | "tile" | "depth" | "error" | "screenSpaceError" | "state" | "loadOrder" | "bytes";
@@ -115,7 +179,106 @@ export type ColorBy = "material" | "tile" | "depth" | "error" | "screenSpaceErro
 /**
  * Something that the page asks of the backend.
  */
-export type Command = { "type": "hello", } | { "type": "readPreference", key: string, } | { "type": "writePreference", key: string, value: JsonValue, } | { "type": "listFolder", path: string | null, } | { "type": "upload", name: string, offset: number, base64: string, } | { "type": "newProject", } | { "type": "openProject", path: string, } | { "type": "saveProjectAs", path: string, replace: boolean, } | { "type": "undo", } | { "type": "redo", } | { "type": "addInput", input: string, } | { "type": "removeLayer", layer: number, } | { "type": "renameLayer", layer: number, name: string, } | { "type": "moveLayer", layer: number, index: number, } | { "type": "relinkLayer", layer: number, input: string, } | { "type": "setLayerSettings", layer: number, settings: LayerSettings, gesture: string | null, } | { "type": "reloadLayer", layer: number, } | { "type": "storeSecret", name: string, secret: string, } | { "type": "export", layers: Array<number>, path: string, replace: boolean, } | { "type": "cancelJob", job: number, } | { "type": "resize", width: number, height: number, pixelRatio: number, } | { "type": "input", input: ViewportInput, } | { "type": "flyTo", target: FlyTarget, } | { "type": "setDisplay", display: Display, } | { "type": "setTool", tool: Tool, } | { "type": "setBookmarks", bookmarks: Array<Bookmark>, } | { "type": "treeRows", offset: number, count: number, } | { "type": "unfold", tile: TileRef, open: boolean, deep: boolean, } | { "type": "filterTree", filter: TreeFilter, search: string, } | { "type": "icicle", root: TileRef, byBytes: boolean, } | { "type": "select", tile: TileRef | null, } | { "type": "inspect", tile: TileRef, } | { "type": "changes", cursor: number, } | { "type": "requests", cursor: number, } | { "type": "pause", paused: boolean, } | { "type": "step", phase: Phase, } | { "type": "cancelChange", layer: number, change: number, } | { "type": "retryChange", layer: number, change: number, } | { "type": "setConditions", conditions: Conditions, } | { "type": "startRecording", layer: number, } | { "type": "stopRecording", } | { "type": "seekReplay", step: number, } | { "type": "saveTrace", path: string, replace: boolean, } | { "type": "closeReplay", };
+export type Command = { "type": "hello", } | { "type": "readPreference", key: string, } | { "type": "writePreference", key: string, value: JsonValue, } | { "type": "listFolder", path: string | null, } | { "type": "upload", name: string, offset: number, base64: string, } | { "type": "newProject", } | { "type": "openProject", path: string, } | { "type": "saveProjectAs", path: string, replace: boolean, } | { "type": "undo", } | { "type": "redo", } | { "type": "addInput", input: string, } | { "type": "removeLayer", layer: number, } | { "type": "renameLayer", layer: number, name: string, } | { "type": "moveLayer", layer: number, index: number, } | { "type": "relinkLayer", layer: number, input: string, } | { "type": "setLayerSettings", layer: number, settings: LayerSettings, gesture: string | null, } | { "type": "reloadLayer", layer: number, } | { "type": "storeSecret", name: string, secret: string, } | { "type": "duplicateLayer", layer: number, } | { "type": "forecast", layer: number, output: string, } | { "type": "searchCrs", text: string, } | { "type": "describeCrs", layer: number, } | { "type": "setStyle", layer: number, style: Chain, gesture: string | null, } | { "type": "parseStyle", text: string, } | { "type": "importStyle", layer: number, path: string, link: boolean, } | { "type": "saveStyle", layer: number, path: string, replace: boolean, standard: boolean, } | { "type": "styleChoices", layer: number, } | { "type": "checkText", language: StyleLanguage, text: string, } | { "type": "complete", language: StyleLanguage, text: string, cursor: number, fields: Array<FieldSummary>, } | { "type": "featureRows", layer: number, query: FeatureQuery, offset: number, count: number, } | { "type": "saveFeatures", layer: number, query: FeatureQuery, path: string, replace: boolean, } | { "type": "forgetFeatures", } | { "type": "viewArea", } | { "type": "compose", start: CompositionStart, } | { "type": "readComposition", tile: TileRef, } | { "type": "editTile", tile: TileRef, edit: TileEdit, gesture: string | null, } | { "type": "checkComposition", layer: number, } | { "type": "markTile", tile: TileRef | null, } | { "type": "discardComposition", layer: number, } | { "type": "startServing", } | { "type": "stopServing", } | { "type": "export", layers: Array<number>, path: string, replace: boolean, } | { "type": "cancelJob", job: number, } | { "type": "resize", width: number, height: number, pixelRatio: number, } | { "type": "input", input: ViewportInput, } | { "type": "flyTo", target: FlyTarget, } | { "type": "setDisplay", display: Display, } | { "type": "setTool", tool: Tool, } | { "type": "setBookmarks", bookmarks: Array<Bookmark>, } | { "type": "treeRows", offset: number, count: number, } | { "type": "unfold", tile: TileRef, open: boolean, deep: boolean, } | { "type": "filterTree", filter: TreeFilter, search: string, } | { "type": "icicle", root: TileRef, byBytes: boolean, } | { "type": "select", tile: TileRef | null, } | { "type": "inspect", tile: TileRef, } | { "type": "changes", cursor: number, } | { "type": "requests", cursor: number, } | { "type": "pause", paused: boolean, } | { "type": "step", phase: Phase, } | { "type": "cancelChange", layer: number, change: number, } | { "type": "retryChange", layer: number, change: number, } | { "type": "setConditions", conditions: Conditions, } | { "type": "findings", revision: number | null, } | { "type": "check", layer: number, profile: Profile, deep: boolean, } | { "type": "clearCheck", } | { "type": "saveReport", path: string, replace: boolean, } | { "type": "pointAt", layer: number, tile: string | null, fault: Fault | null, } | { "type": "previewRepair", layer: number, fixes: Array<Fix>, height: number | null, } | { "type": "showRepair", shown: boolean, } | { "type": "saveRepair", path: string, replace: boolean, } | { "type": "discardRepair", } | { "type": "compare", layer: number, before: string, } | { "type": "clearComparison", } | { "type": "startRecording", layer: number, } | { "type": "stopRecording", } | { "type": "seekReplay", step: number, } | { "type": "saveTrace", path: string, replace: boolean, } | { "type": "closeReplay", };
+
+/**
+ * How a layer differs from an earlier tileset.
+ */
+export type Comparison = { 
+/**
+ * The earlier one's path or URL, without secrets.
+ */
+before: string, 
+/**
+ * Long lists of tiles are cut short.
+ */
+diff: TilesetDiff, 
+/**
+ * How many tiles were added, removed and changed in all.
+ */
+counts: [number, number, number], };
+
+/**
+ * A feature that the input uses.
+ */
+export type Compatibility = { 
+/**
+ * A format, a part of 3D Tiles 1.1, or an extension's name.
+ */
+feature: string, 
+/**
+ * The same viewers in the same order for every feature.
+ */
+viewers: Array<ViewerSupport>, };
+
+/**
+ * What could stand from `from` up to the cursor.
+ */
+export type Completions = { 
+/**
+ * The number of characters before the text that a candidate replaces.
+ */
+from: number, 
+/**
+ * Those whose label begins with what was typed, whatever its case.
+ */
+candidates: Array<Candidate>, };
+
+/**
+ * A line of the outline.
+ */
+export type ComposedRow = { path: string, depth: number, error: number | null, contents: Array<string>, scheme: TileScheme, children: number, };
+
+/**
+ * One tile's form.
+ */
+export type ComposedTile = { path: string, shape: VolumeShape, 
+/**
+ * What `shape` says that these are.
+ */
+volume: Array<number>, 
+/**
+ * Whether it has a place on Earth, and so can have a region.
+ */
+onEarth: boolean, error: number | null, 
+/**
+ * Null where it is inherited.
+ */
+refine: Refinement | null, 
+/**
+ * URIs, or templates under a scheme.
+ */
+contents: Array<string>, scheme: TileScheme, sources: Array<RangedSource>, metadata: Array<TileProperty>, children: number, };
+
+/**
+ * What a composition starts from.
+ */
+export type CompositionStart = { "type": "area", area: Area, } | { "type": "file", input: string, } | { "type": "layer", layer: number, };
+
+/**
+ * A composed tileset, as it is around one of its tiles.
+ */
+export type CompositionView = { 
+/**
+ * Whether it is someone's tileset, edited.
+ */
+adopted: boolean, 
+/**
+ * Its tiles, without those that a scheme makes.
+ */
+tiles: number, 
+/**
+ * All tiles of a small tree. Of a large one, the branches that lead to `tile`.
+ */
+rows: Array<ComposedRow>, 
+/**
+ * The tile that was asked for, or its nearest ancestor that exists.
+ */
+tile: ComposedTile, 
+/**
+ * The structural rules that are broken.
+ */
+faults: Array<TileFault>, };
 
 /**
  * Simulated conditions, for every source. Exports ignore them.
@@ -144,6 +307,40 @@ export type ContentDetails = { uri: string,
 loaded: LoadedContent | null, httpStatus: number | null, failure: string | null, };
 
 /**
+ * A coordinate system to choose.
+ */
+export type CrsChoice = { 
+/**
+ * Such as `EPSG:28992`.
+ */
+code: string, name: string, 
+/**
+ * Where it is used, in words.
+ */
+area: string, };
+
+/**
+ * How a layer's coordinates reach WGS84.
+ */
+export type CrsFacts = { name: string, 
+/**
+ * The datum shift that is used where the layer lies.
+ */
+transformation: string, 
+/**
+ * Its stated accuracy in metres; null where none is stated.
+ */
+accuracy: number | null, 
+/**
+ * What heights are measured from, as a phrase.
+ */
+heights: string, 
+/**
+ * Whether the layer lies where the system is not meant to be used.
+ */
+astray: boolean, };
+
+/**
  * How the viewport draws. The backend draws the legend, labels and compass itself.
  */
 export type Display = { dark: boolean, colorBy: ColorBy, tileVolumes: boolean, contentVolumes: boolean, wireframe: boolean, labels: boolean, 
@@ -166,9 +363,43 @@ factorOne: boolean, isolate: Isolate | null, };
 export type Drag = "pan" | "orbit";
 
 /**
+ * The size of a tileset, known without cooking. Only `bytes` is approximate.
+ */
+export type Estimate = { 
+/**
+ * Tiles in the tree.
+ */
+tiles: number, 
+/**
+ * Tiles with content.
+ */
+contents: number, 
+/**
+ * Distinct features.
+ */
+features: number, 
+/**
+ * The size of all files.
+ */
+bytes: number, 
+/**
+ * The level of the deepest tile; the root's is 0.
+ */
+depth: number, };
+
+/**
  * Something that the backend tells the page.
  */
 export type Event = { "type": "session", session: Session, } | { "type": "status", status: Status, } | { "type": "problem", problem: Problem, };
+
+/**
+ * Work on one layer.
+ */
+export type Examination<T> = { layer: number, progress: Progress, 
+/**
+ * Null while it runs.
+ */
+outcome: { Ok : T } | { Err : Problem } | null, };
 
 /**
  * What an export holds.
@@ -212,6 +443,75 @@ reused: number,
 warnings: Array<string>, };
 
 /**
+ * The geometry of an issue or a change, in the tileset's world frame.
+ */
+export type Fault = { 
+/**
+ * The volume that should hold the rest, as a 3D Tiles `boundingVolume`.
+ */
+volume: JsonValue, 
+/**
+ * A second volume: the one that sticks out, or the one that would fit.
+ */
+other: JsonValue | null, 
+/**
+ * Some of the vertices at fault.
+ */
+points: Array<[number, number, number]>, };
+
+/**
+ * A property of a layer's features.
+ */
+export type FeatureColumn = { name: string, numeric: boolean, };
+
+/**
+ * A window on the features that a query finds.
+ */
+export type FeaturePage = { "type": "reading", progress: Progress, } | { "type": "rows", 
+/**
+ * The layer's features.
+ */
+all: number, 
+/**
+ * Those that the query finds.
+ */
+total: number, offset: number, columns: Array<FeatureColumn>, rows: Array<FeatureRow>, warnings: Array<string>, };
+
+/**
+ * Which features are wanted, and in what order.
+ */
+export type FeatureQuery = { 
+/**
+ * CQL2 text; empty for all.
+ */
+filter: string, 
+/**
+ * Only features whose box touches west, south, east, north; west > east crosses the antimeridian.
+ */
+area: [number, number, number, number] | null, 
+/**
+ * Leaves out the features that the layer's style hides.
+ */
+styled: boolean, 
+/**
+ * The property to sort by; without one, the source's order. Missing values come last.
+ */
+sort: string | null, descending: boolean, };
+
+/**
+ * One feature.
+ */
+export type FeatureRow = { id: string, 
+/**
+ * One for each column, as text so that 64-bit integers stay exact.
+ */
+cells: Array<string | null>, 
+/**
+ * Where to fly to see it; null where it has no geometry.
+ */
+target: FlyTarget | null, };
+
+/**
  * A property of a source's features.
  */
 export type Field = { 
@@ -237,9 +537,64 @@ range: [number, number] | null,
 samples: Array<JsonValue>, };
 
 /**
+ * One property over many features.
+ */
+export type FieldSummary = { 
+/**
+ * Its name.
+ */
+name: string, 
+/**
+ * What its values are.
+ */
+kind: SummaryKind, 
+/**
+ * The features that have a value.
+ */
+count: number, 
+/**
+ * The features that have none.
+ */
+missing: number, 
+/**
+ * Its numbers, or its times as milliseconds since 1970.
+ */
+histogram: Histogram | null, 
+/**
+ * Its commonest values, commonest first.
+ */
+values: Array<ValueCount>, 
+/**
+ * Whether it has other values than those.
+ */
+hasMore: boolean, };
+
+/**
  * The kind of a field's values.
  */
 export type FieldType = "empty" | "boolean" | "integer" | "number" | "text" | "mixed";
+
+/**
+ * The latest check, repair and comparison.
+ */
+export type Findings = { 
+/**
+ * Pass this next time.
+ */
+revision: number, check: Examination<ValidationReport> | null, 
+/**
+ * What a running check has found so far.
+ */
+found: Array<Issue>, repair: Examination<RepairReport> | null, 
+/**
+ * Whether the viewport shows the repaired copy in its layer's place.
+ */
+showsRepair: boolean, comparison: Examination<Comparison> | null, };
+
+/**
+ * One kind of repair.
+ */
+export type Fix = "volumes" | "errors" | "accessor-bounds" | "normals" | "alignment" | "extensions" | "spelling" | "names" | "up-axis" | "upgrade" | "height";
 
 /**
  * Somewhere to fly to.
@@ -261,9 +616,51 @@ export type FolderEntry = { name: string, path: string,
 bytes: number | null, };
 
 /**
+ * What exporting a layer as it is set now would give.
+ */
+export type Forecast = { 
+/**
+ * Null for an existing tileset, and until the layer is open.
+ */
+estimate: Estimate | null, 
+/**
+ * The `tegel build` command that writes the same files, quoted for a shell.
+ */
+command: string, };
+
+/**
  * What the source's heights are measured from.
  */
 export type HeightRef = "ellipsoid" | "geoid";
+
+/**
+ * How numbers are spread.
+ */
+export type Histogram = { 
+/**
+ * The least.
+ */
+min: number, 
+/**
+ * The greatest.
+ */
+max: number, 
+/**
+ * Their mean.
+ */
+mean: number, 
+/**
+ * The 2nd percentile: with `high`, a range that outliers do not stretch.
+ */
+low: number, 
+/**
+ * The 98th percentile.
+ */
+high: number, 
+/**
+ * The count in each of 32 equal parts from `min` to `max`.
+ */
+bins: Array<number>, };
 
 /**
  * One cell of the icicle chart.
@@ -350,9 +747,60 @@ name: string, };
 export type Isolate = { "type": "tile", tile: TileRef, } | { "type": "level", depth: number, };
 
 /**
+ * One thing that is wrong, and where.
+ */
+export type Issue = { 
+/**
+ * How much it matters.
+ */
+severity: Severity, 
+/**
+ * Its kind. A breach of the standard in a content or an external tileset has the code that
+ * says so, and its own as `cause`.
+ */
+code: IssueCode, 
+/**
+ * A JSON pointer into the input, or `file#pointer` for another file.
+ */
+path: string, 
+/**
+ * What is wrong, with the numbers and the remedy.
+ */
+message: string, 
+/**
+ * The rule that was broken, where `code` only says in what kind of file.
+ */
+cause: IssueCode | null, 
+/**
+ * The tile's path in the whole tree.
+ */
+tile: string | null, 
+/**
+ * What to draw to show it.
+ */
+fault: Fault | null, 
+/**
+ * The repair that mends it.
+ */
+fix: Fix | null, 
+/**
+ * How many more issues of its kind are counted here instead of listed.
+ */
+repeats: number, };
+
+/**
+ * A kind of issue. The names are those of Cesium's 3d-tiles-validator where one fits.
+ */
+export type IssueCode = "CONTENT_VALIDATION_ERROR" | "CONTENT_VALIDATION_WARNING" | "CONTENT_VALIDATION_INFO" | "EXTERNAL_TILESET_VALIDATION_ERROR" | "EXTERNAL_TILESET_VALIDATION_WARNING" | "IO_ERROR" | "JSON_PARSE_ERROR" | "PACKAGE_INVALID" | "VALIDATION_INCOMPLETE" | "NOT_CHECKED" | "ANY_OF_ERROR" | "ARRAY_ELEMENT_NOT_UNIQUE" | "ARRAY_ELEMENT_TYPE_MISMATCH" | "ARRAY_LENGTH_MISMATCH" | "ARRAY_LENGTH_UNEXPECTED" | "IDENTIFIER_NOT_FOUND" | "NUMBER_OF_PROPERTIES_MISMATCH" | "ONE_OF_ERROR" | "PROPERTY_MISSING" | "REQUIRED_VALUE_NOT_FOUND" | "STRING_LENGTH_MISMATCH" | "STRING_PATTERN_MISMATCH" | "TYPE_MISMATCH" | "TYPE_UNEXPECTED" | "VALUE_NOT_IN_LIST" | "VALUE_NOT_IN_RANGE" | "ASSET_VERSION_UNKNOWN" | "BOUNDING_VOLUME_INVALID" | "BOUNDING_VOLUMES_INCONSISTENT" | "EXTERNAL_TILESET_CYCLE" | "EXTERNAL_TILESET_WITH_CHILDREN" | "PROPERTIES_MINIMUM_LARGER_THAN_MAXIMUM" | "S2_TOKEN_INVALID" | "TEMPLATE_URI_INVALID_VARIABLE_NAME" | "TEMPLATE_URI_MISSING_VARIABLE_NAME" | "TILE_GEOMETRIC_ERRORS_INCONSISTENT" | "TILE_IMPLICIT_ROOT_INVALID" | "TILE_REFINE_MISSING_IN_ROOT" | "TILE_REFINE_WRONG_CASE" | "TRANSFORM_INVALID" | "EXTENSION_FOUND_BUT_NOT_USED" | "EXTENSION_NOT_SUPPORTED" | "EXTENSION_REQUIRED_BUT_NOT_DECLARED" | "EXTENSION_REQUIRED_BUT_NOT_USED" | "EXTENSION_USED_BUT_NOT_FOUND" | "BINARY_INVALID" | "BINARY_INVALID_ALIGNMENT" | "BINARY_INVALID_LENGTH" | "BINARY_INVALID_VALUE" | "BUFFER_VIEWS_WITHOUT_BUFFERS" | "BUFFERS_INCONSISTENT" | "BUFFERS_WITHOUT_BUFFER_VIEWS" | "SUBTREE_AVAILABILITY_INCONSISTENT" | "CLASS_PROPERTIES_DUPLICATE_SEMANTIC" | "CLASS_PROPERTY_COMPONENT_TYPE_FOR_NON_NUMERIC_TYPE" | "CLASS_PROPERTY_COMPONENT_TYPE_MISSING" | "CLASS_PROPERTY_COUNT_FOR_NON_ARRAY" | "CLASS_PROPERTY_ENUM_TYPE_WITHOUT_ENUMTYPE" | "CLASS_PROPERTY_ENUM_VALUE_NAME_NOT_FOUND" | "CLASS_PROPERTY_ENUMTYPE_NOT_FOUND" | "CLASS_PROPERTY_ENUMTYPE_WITH_NON_ENUM_TYPE" | "CLASS_PROPERTY_INCONSISTENT" | "CLASS_PROPERTY_NORMALIZED_FOR_NON_NORMALIZABLE_TYPE" | "ENUM_VALUE_DUPLICATE_NAME" | "ENUM_VALUE_DUPLICATE_VALUE" | "INVALID_METADATA_PROPERTY_TYPE" | "METADATA_INVALID_ALIGNMENT" | "METADATA_INVALID_LENGTH" | "METADATA_MIN_MAX_FOR_NON_NUMERIC_TYPE" | "METADATA_OFFSET_SCALE_FOR_NON_FLOATING_POINT_TYPE" | "METADATA_PROPERTY_INVALID_FOR_VARIABLE_LENGTH_ARRAY" | "METADATA_SEMANTIC_INVALID" | "METADATA_SEMANTIC_UNKNOWN" | "METADATA_VALUE_MISMATCH" | "METADATA_VALUE_NOT_IN_RANGE" | "METADATA_VALUE_REQUIRED_BUT_MISSING" | "ACCESSOR_BOUNDS_MISMATCH" | "ACCESSOR_INDEX_OUT_OF_RANGE" | "ACCESSOR_INVALID_VALUE" | "FEATURE_COUNT_MISMATCH" | "INVALID_GLTF_STRUCTURE" | "TEXTURE_CHANNELS_OUT_OF_RANGE" | "TEXTURE_CHANNELS_SIZE_MISMATCH" | "UNUSED_OBJECT" | "TILE_VOLUME_OUTSIDE_PARENT" | "CONTENT_OUTSIDE_VOLUME" | "VOLUME_TOO_LOOSE" | "GEOMETRIC_ERROR_UNDERSTATED" | "GEOMETRIC_ERROR_OVERSTATED" | "TILE_NEVER_REFINES" | "TILE_ALWAYS_REFINES" | "SIBLING_ERRORS_UNEVEN" | "CONTENT_OVERSIZED" | "TEXTURE_OVERSIZED" | "POSITIONS_JITTER" | "CONTENT_ON_ITS_SIDE" | "HEIGHT_OFF_BY_GEOID" | "NAME_CASE_MISMATCH" | "FILE_UNREFERENCED";
+
+/**
  * Work in the background.
  */
-export type Job = { id: number, title: string, state: JobState, };
+export type Job = { id: number, title: string, 
+/**
+ * The layers that it works on.
+ */
+layers: Array<number>, state: JobState, };
 
 /**
  * Where a job stands.
@@ -368,7 +816,11 @@ export type Layer = { id: number, name: string,
 /**
  * The path or URL, without secrets.
  */
-input: string, settings: LayerSettings, state: LayerState, 
+input: string, 
+/**
+ * Where it is composed or edited in the project, a mark that changes with each edit.
+ */
+composition: string | null, settings: LayerSettings, state: LayerState, 
 /**
  * What the source holds; null until it has been read.
  */
@@ -403,6 +855,18 @@ place: Placement | null,
  */
 style: Chain, 
 /**
+ * The file that the style follows, if it is linked to one.
+ */
+styleFile: string | null, 
+/**
+ * Whether an export holds the style, and so looks as the viewport does.
+ */
+bake: boolean, 
+/**
+ * CQL2 text: only these features belong to the layer. Empty for all.
+ */
+filter: string, 
+/**
  * Heavier layers load first.
  */
 weight: number, 
@@ -419,6 +883,19 @@ auth: Auth | null, };
  * Whether a layer's source is open.
  */
 export type LayerState = { "type": "opening", progress: Progress, } | { "type": "ready" } | { "type": "failed", problem: Problem, };
+
+/**
+ * One depth of the tree, before and after.
+ */
+export type LevelDiff = { 
+/**
+ * The number of tiles.
+ */
+tiles: [number, number], 
+/**
+ * The size of their contents.
+ */
+bytes: [number, number], };
 
 /**
  * What a loaded content holds.
@@ -455,6 +932,23 @@ export type MetadataGroup = { title: string, fields: Array<NamedValue>, };
  * A name and a value, as text so that 64-bit integers stay exact.
  */
 export type NamedValue = { name: string, value: string, };
+
+/**
+ * A named list of colours.
+ */
+export type Palette = { 
+/**
+ * Its name.
+ */
+name: string, 
+/**
+ * Whether it is for ramps; otherwise it is for categories.
+ */
+ordered: boolean, 
+/**
+ * Its colours, in hexadecimal.
+ */
+colors: Array<string>, };
 
 /**
  * One of the engine's two phases.
@@ -524,7 +1018,12 @@ kind: ProblemKind, };
 /**
  * The problems that the studio answers with a question of its own.
  */
-export type ProblemKind = "exists" | "needsCrs" | "needsAuth" | "missing" | "cancelled" | "other";
+export type ProblemKind = "exists" | "needsCrs" | "needsAuth" | "missing" | "breaksRules" | "cancelled" | "other";
+
+/**
+ * Which rules apply.
+ */
+export type Profile = "spec" | "strict";
 
 /**
  * How far some work has come.
@@ -538,6 +1037,15 @@ stage: string,
  * From 0 to 1; null where the end is not known.
  */
 fraction: number | null, };
+
+/**
+ * A template for a part of a scheme.
+ */
+export type RangedSource = { 
+/**
+ * The first level of a tree that has it, or the metres within which a grid has it.
+ */
+limit: number, uri: string, };
 
 /**
  * The settings of one tiled layer. Every field has a default, so `{}` is a recipe.
@@ -586,12 +1094,126 @@ maxBytes: number,
 /**
  * The side of a [`Scheme::Grid`] cell in metres; unset, it follows from the budget.
  */
-cellSize: number | null, };
+cellSize: number | null, 
+/**
+ * A model's up axis; unset, what its file or format says.
+ */
+up: Up | null, 
+/**
+ * Metres in one of a model's units; unset, what its file says, else 1.
+ */
+unit: number | null, 
+/**
+ * The most triangles in a model's finest tiles.
+ */
+maxTriangles: number, 
+/**
+ * How textures are written.
+ */
+textures: TextureFormat, 
+/**
+ * Only these layers of an input that has several; all where it is empty.
+ */
+layers: Array<string>, 
+/**
+ * A table's geometry: one column of WKT, or those of X, Y and perhaps Z. Empty, they are found by name.
+ */
+columns: Array<string>, 
+/**
+ * The code page of text that does not state its own, such as `windows-1250`.
+ */
+encoding: string | null, 
+/**
+ * A city model's highest level of detail that is wanted; unset, the highest that it has.
+ */
+lod: number | null, 
+/**
+ * How a city model's surfaces are coloured.
+ */
+surfaces: Surfaces, 
+/**
+ * A GeoTIFF elevation model that features are put on.
+ */
+clamp: string | null, 
+/**
+ * A geoid to use where it has data: GTX or GeoTIFF.
+ */
+geoidGrid: string | null, 
+/**
+ * A datum shift to use where it has data: NTv2 or GeoTIFF.
+ */
+shiftGrid: string | null, 
+/**
+ * A glTF model that is drawn at each point.
+ */
+instance: string | null, 
+/**
+ * The factor by which that model is scaled.
+ */
+instanceScale: number, 
+/**
+ * The property that scales it further.
+ */
+scaleField: string | null, 
+/**
+ * The property that turns it, in degrees clockwise from north.
+ */
+headingField: string | null, 
+/**
+ * Credit that travels with the tiles, after the source's own.
+ */
+copyright: string | null, };
 
 /**
  * What a tile's children do to it.
  */
 export type Refinement = "add" | "replace";
+
+/**
+ * Something that a repair changed, or had to leave.
+ */
+export type RepairChange = { 
+/**
+ * The fix that it belongs to; none for what follows from making a copy.
+ */
+fix: Fix | null, 
+/**
+ * Where in the original, as an issue's `path` has it.
+ */
+path: string, 
+/**
+ * What was done, or why not.
+ */
+message: string, 
+/**
+ * The tile's path in the whole tree.
+ */
+tile: string | null, 
+/**
+ * For a refitted volume: the new one, and the old as `other`.
+ */
+fault: Fault | null, 
+/**
+ * How many more of its kind are counted here instead of listed.
+ */
+repeats: number, };
+
+/**
+ * The outcome of a repair.
+ */
+export type RepairReport = { 
+/**
+ * What was changed.
+ */
+changes: Array<RepairChange>, 
+/**
+ * What had to be left as it was.
+ */
+left: Array<RepairChange>, 
+/**
+ * The validation of the copy.
+ */
+remaining: ValidationReport, };
 
 /**
  * The trace being replayed. Meanwhile it stands in for the layers, as layer 0.
@@ -609,7 +1231,7 @@ faithful: boolean, };
 /**
  * The reply to each command, by its `type`.
  */
-export type Replies = { hello: null, readPreference: JsonValue, writePreference: null, listFolder: Folder, upload: string, newProject: null, openProject: null, saveProjectAs: null, undo: null, redo: null, addInput: number | null, removeLayer: null, renameLayer: null, moveLayer: null, relinkLayer: null, setLayerSettings: null, reloadLayer: null, storeSecret: null, export: number, cancelJob: null, resize: null, input: null, flyTo: null, setDisplay: null, setTool: null, setBookmarks: null, treeRows: TreeRows, unfold: null, filterTree: null, icicle: Array<IcicleCell>, select: null, inspect: TileDetails, changes: Since<ChangeRow>, requests: Since<RequestRow>, pause: null, step: null, cancelChange: null, retryChange: null, setConditions: null, startRecording: null, stopRecording: null, seekReplay: null, saveTrace: null, closeReplay: null, };
+export type Replies = { hello: null, readPreference: JsonValue, writePreference: null, listFolder: Folder, upload: string, newProject: null, openProject: null, saveProjectAs: null, undo: null, redo: null, addInput: number | null, removeLayer: null, renameLayer: null, moveLayer: null, relinkLayer: null, setLayerSettings: null, reloadLayer: null, storeSecret: null, duplicateLayer: number, forecast: Forecast, searchCrs: Array<CrsChoice>, describeCrs: CrsFacts | null, setStyle: StyleError | null, parseStyle: Chain, importStyle: null, saveStyle: null, styleChoices: StyleChoices, checkText: StyleError | null, complete: Completions, featureRows: FeaturePage, saveFeatures: number, forgetFeatures: null, viewArea: [number, number, number, number], compose: number, readComposition: CompositionView, editTile: string, checkComposition: Array<TileFault>, markTile: null, discardComposition: null, startServing: string, stopServing: null, export: number, cancelJob: null, resize: null, input: null, flyTo: null, setDisplay: null, setTool: null, setBookmarks: null, treeRows: TreeRows, unfold: null, filterTree: null, icicle: Array<IcicleCell>, select: null, inspect: TileDetails, changes: Since<ChangeRow>, requests: Since<RequestRow>, pause: null, step: null, cancelChange: null, retryChange: null, setConditions: null, findings: Findings | null, check: null, clearCheck: null, saveReport: null, pointAt: null, previewRepair: null, showRepair: null, saveRepair: null, discardRepair: null, compare: null, clearComparison: null, startRecording: null, stopRecording: null, seekReplay: null, saveTrace: null, closeReplay: null, };
 
 /**
  * One read that has ended: from the network, a file, or the tiler.
@@ -662,15 +1284,28 @@ redo: string | null,
 /**
  * Project files, latest first.
  */
-recent: Array<string>, layers: Array<Layer>, bookmarks: Array<Bookmark>, selection: Selection | null, display: Display, tool: Tool, conditions: Conditions, paused: boolean, 
+recent: Array<string>, layers: Array<Layer>, bookmarks: Array<Bookmark>, selection: Selection | null, display: Display, tool: Tool, 
+/**
+ * What the area tool drew, until another tool is chosen.
+ */
+area: Area | null, conditions: Conditions, paused: boolean, 
 /**
  * The layer being recorded.
  */
 recording: number | null, replay: Replay | null, jobs: Array<Job>, 
 /**
+ * The URL at which the live project is being served.
+ */
+serving: string | null, 
+/**
  * The graphics adapter's name, or why there is none.
  */
 adapter: { Ok : string } | { Err : Problem }, };
+
+/**
+ * How much an issue matters.
+ */
+export type Severity = "error" | "warning" | "info";
 
 /**
  * Rows that are new or different; the page replaces those with the same `key`.
@@ -744,6 +1379,41 @@ color: string,
 label: string | null, };
 
 /**
+ * What a layer can be styled by.
+ */
+export type StyleChoices = { fields: Array<StyleField>, 
+/**
+ * Whether the summaries count every feature, rather than those of the drawn tiles.
+ */
+whole: boolean, palettes: Array<Palette>, };
+
+/**
+ * A fault in a style, an expression or a filter.
+ */
+export type StyleError = { 
+/**
+ * What is wrong.
+ */
+message: string, 
+/**
+ * The index of the step in its chain.
+ */
+step: number | null, 
+/**
+ * The step's setting, such as `filter` or `color/conditions/2/0`.
+ */
+setting: string | null, 
+/**
+ * The position in that setting's text, in characters from 1.
+ */
+column: number | null, };
+
+/**
+ * A property, and a first colouring by it.
+ */
+export type StyleField = { summary: FieldSummary, proposal: StyleRule, };
+
+/**
  * How a property of a [`TileStyle`] is found.
  */
 export type StyleFormula = string | { 
@@ -751,6 +1421,108 @@ export type StyleFormula = string | {
  * Pairs of a condition and its result.
  */
 conditions: Array<[string, string]>, } | boolean | number;
+
+/**
+ * A language of styles.
+ */
+export type StyleLanguage = "expression" | "filter";
+
+/**
+ * What a step does. Colours are CSS keywords or hexadecimal; filters are CQL2 text.
+ */
+export type StyleRule = { "type": "filter", 
+/**
+ * Empty text matches all.
+ */
+filter: string, } | { "type": "category", 
+/**
+ * The property.
+ */
+field: string, 
+/**
+ * The values that have a colour.
+ */
+categories: Array<StyleCategory>, 
+/**
+ * For other values; without it they keep their colour.
+ */
+other: string | null, } | { "type": "ramp", 
+/**
+ * The property.
+ */
+field: string, 
+/**
+ * The value that takes the first colour.
+ */
+min: number, 
+/**
+ * The value that takes the last colour.
+ */
+max: number, 
+/**
+ * At least two colours, evenly spaced.
+ */
+colors: Array<string>, 
+/**
+ * The number of equal classes; without it the ramp is smooth.
+ */
+classes: number | null, 
+/**
+ * For features without a number; without it they keep their colour.
+ */
+missing: string | null, } | { "type": "expression", 
+/**
+ * The style.
+ */
+style: TileStyle, } | { "type": "opacity", 
+/**
+ * From 0, invisible, to 1.
+ */
+opacity: number, 
+/**
+ * Which features; without it, all.
+ */
+filter: string | null, } | { "type": "pointSize", 
+/**
+ * Pixels, as a styling expression: `3`, or `${intensity} / 50`.
+ */
+size: string, } | { "type": "timeWindow", 
+/**
+ * The property with a feature's time or start: an ISO 8601 date, a year or Unix time.
+ */
+field: string, 
+/**
+ * The property with its end, if it lasts. A feature with no end value still exists.
+ */
+endField: string | null, 
+/**
+ * The first year, month, day or instant of the window.
+ */
+from: string | null, 
+/**
+ * The last, which is included whole.
+ */
+to: string | null, } | { "type": "highlight", 
+/**
+ * Which features; empty text matches none.
+ */
+filter: string, 
+/**
+ * Their colour.
+ */
+color: string, 
+/**
+ * The opacity of all others; without it they stay as they are.
+ */
+dim: number | null, } | { "type": "custom", 
+/**
+ * The name that the host knows it by.
+ */
+name: string, 
+/**
+ * Its settings.
+ */
+settings: unknown, };
 
 /**
  * One middleware of a chain.
@@ -854,6 +1626,31 @@ name: string,
 settings: unknown, });
 
 /**
+ * What a field's values are, nulls aside.
+ */
+export type SummaryKind = "empty" | "boolean" | "number" | "time" | "text" | "nested" | "mixed";
+
+/**
+ * What a viewer's documentation says of a feature.
+ */
+export type Support = "yes" | "plugin" | "no" | "unknown";
+
+/**
+ * How a city model's surfaces are coloured.
+ */
+export type Surfaces = "textures" | "materials" | "semantic" | "plain";
+
+/**
+ * How textures are written.
+ */
+export type TextureFormat = "jpeg" | "png" | "webp" | "ktx2";
+
+/**
+ * A way in which a tile can change.
+ */
+export type TileAspect = "content" | "volume" | "error" | "transform" | "refine" | "other";
+
+/**
  * All that the inspector shows.
  */
 export type TileDetails = { row: TreeRow, parent: TileRef | null, children: number, why: Why, 
@@ -879,6 +1676,50 @@ transform: Array<number> | null, contents: Array<ContentDetails>, metadata: Arra
 json: JsonValue, };
 
 /**
+ * A tile that differs.
+ */
+export type TileDiff = { 
+/**
+ * Its path in the second tileset, or in the first if it was removed.
+ */
+tile: string, 
+/**
+ * Its contents' paths.
+ */
+contents: Array<string>, 
+/**
+ * How a changed tile differs.
+ */
+aspects: Array<TileAspect>, 
+/**
+ * The size of its contents, before and after.
+ */
+bytes: [number, number], 
+/**
+ * Its volume in the world's frame, as a 3D Tiles `boundingVolume`.
+ */
+volume: JsonValue, };
+
+/**
+ * A change to one tile. It may break a rule; only the export insists on them.
+ */
+export type TileEdit = { "type": "add", input: string | null, area: Area | null, } | { "type": "delete" } | { "type": "reparent", parent: string, index: number, } | { "type": "shift", by: [number, number, number], } | { "type": "volume", index: number, value: number, } | { "type": "shape", shape: VolumeShape, } | { "type": "cover", area: Area, } | { "type": "fit", deep: boolean, } | { "type": "error", error: number | null, } | { "type": "mendErrors" } | { "type": "refine", refine: Refinement | null, } | { "type": "contents", uris: Array<string>, } | { "type": "attach", input: string, } | { "type": "scheme", scheme: TileScheme, } | { "type": "sources", sources: Array<RangedSource>, } | { "type": "writeOut" } | { "type": "metadata", properties: Array<TileProperty>, };
+
+/**
+ * A broken rule, and the setting beside which it is shown.
+ */
+export type TileFault = { path: string, setting: TileSetting, message: string, 
+/**
+ * Whether it stops an export.
+ */
+blocking: boolean, };
+
+/**
+ * A property of a tile's metadata. Anything but text is written as JSON.
+ */
+export type TileProperty = { name: string, value: string, };
+
+/**
  * Names a tile.
  */
 export type TileRef = { layer: number, 
@@ -886,6 +1727,16 @@ export type TileRef = { layer: number,
  * Its path in the tree, as rows give it. The empty string also names the root.
  */
 path: string, };
+
+/**
+ * How a tile is divided.
+ */
+export type TileScheme = { "type": "explicit" } | { "type": "quadtree", levels: number, } | { "type": "octree", levels: number, } | { "type": "grid", columns: number, rows: number, centred: boolean, } | { "type": "implicit", levels: number, };
+
+/**
+ * A part of a tile's form.
+ */
+export type TileSetting = "volume" | "error" | "scheme" | "contents" | "metadata";
 
 /**
  * Where a tile stands.
@@ -918,9 +1769,42 @@ pointSize?: StyleFormula,
 meta?: { [key in string]: string }, };
 
 /**
+ * The differences between two tilesets.
+ */
+export type TilesetDiff = { 
+/**
+ * Whether nothing differs.
+ */
+same: boolean, 
+/**
+ * The members of the top tileset JSON that differ, such as `asset` or `schema`.
+ */
+members: Array<string>, 
+/**
+ * Tiles that only the second has.
+ */
+added: Array<TileDiff>, 
+/**
+ * Tiles that only the first has.
+ */
+removed: Array<TileDiff>, 
+/**
+ * Tiles that both have, but not alike.
+ */
+changed: Array<TileDiff>, 
+/**
+ * The number of tiles that are alike.
+ */
+unchanged: number, 
+/**
+ * From the root down.
+ */
+levels: Array<LevelDiff>, };
+
+/**
  * What a click in the viewport does.
  */
-export type Tool = "select" | "measure";
+export type Tool = "select" | "measure" | "area";
 
 /**
  * Which tiles the tree shows.
@@ -967,9 +1851,86 @@ total: number, offset: number, rows: Array<TreeRow>,
 selected: number | null, };
 
 /**
+ * The axis of a model's file that points up.
+ */
+export type Up = "y" | "z";
+
+/**
+ * The outcome of a validation.
+ */
+export type ValidationReport = { 
+/**
+ * Whether there is no error.
+ */
+valid: boolean, 
+/**
+ * Errors first, then by kind and place.
+ */
+issues: Array<Issue>, 
+/**
+ * The number of errors, repeats included.
+ */
+errors: number, 
+/**
+ * The number of warnings, repeats included.
+ */
+warnings: number, 
+/**
+ * The input's path or redacted URL.
+ */
+input: string, 
+/**
+ * The profile that was applied.
+ */
+profile: Profile, 
+/**
+ * Whether the geometry was examined.
+ */
+deep: boolean, 
+/**
+ * How much was looked at.
+ */
+checked: CheckProgress, 
+/**
+ * Which viewers document the features that are used.
+ */
+compatibility: Array<Compatibility>, };
+
+/**
+ * A value and how many features have it.
+ */
+export type ValueCount = { 
+/**
+ * The value.
+ */
+value: string | number | boolean | null, 
+/**
+ * How many.
+ */
+count: number, };
+
+/**
+ * One viewer's support for one feature.
+ */
+export type ViewerSupport = { 
+/**
+ * The viewer's name.
+ */
+viewer: string, 
+/**
+ * What its documentation says.
+ */
+support: Support, };
+
+/**
  * Input over the viewport. Positions are CSS pixels from its top left corner.
  */
 export type ViewportInput = { "type": "down", x: number, y: number, drag: Drag, } | { "type": "move", x: number, y: number, } | { "type": "up" } | { "type": "leave" } | { "type": "zoom", x: number, y: number, notches: number, } | { "type": "nudge", dx: number, dy: number, drag: Drag, };
+
+/**
+ * The kind of a bounding volume, and the numbers by which it is edited.
+ */
+export type VolumeShape = "region" | "box" | "sphere" | "cell";
 
 /**
  * The selector's decision on a tile.

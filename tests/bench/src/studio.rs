@@ -1,0 +1,107 @@
+//! A studio in this process, driven through the commands that the page sends.
+
+use std::path::Path;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+use serde_json::{Value, json};
+use tegel_workbench::Workbench;
+
+const PATIENCE: Duration = Duration::from_secs(300);
+
+pub struct Studio {
+    workbench: Workbench,
+    events: mpsc::Receiver<Value>,
+    session: Value,
+    pub status: Value,
+}
+
+impl Studio {
+    /// Opens `input` and waits for it. Unless it `draws`, tiles are uploaded but no frame is made.
+    pub fn open(input: &Path, size: [u32; 2], draws: bool) -> Result<Self> {
+        let (workbench, (sender, events)) = (
+            Workbench::start(&[input.display().to_string()])?,
+            mpsc::channel(),
+        );
+        workbench.subscribe(move |event| sender.send(event.clone()).is_ok());
+        if draws {
+            workbench.serve(0, |_| None)?;
+        }
+        let mut studio = Self {
+            workbench,
+            events,
+            session: Value::Null,
+            status: Value::Null,
+        };
+        studio.call(json!({ "type": "hello" }))?;
+        studio.settle(
+            json!({ "type": "resize", "width": size[0], "height": size[1], "pixelRatio": 1 }),
+            |_| Ok(()),
+        )?;
+        Ok(studio)
+    }
+
+    pub fn call(&self, command: Value) -> Result<Value> {
+        Ok(pollster::block_on(self.workbench.call(command))?)
+    }
+
+    /// Takes in one event, and says whether it was a status.
+    fn hear(&mut self, mut event: Value) -> Result<bool> {
+        match event["type"].as_str() {
+            Some("status") => self.status = event["status"].take(),
+            Some("session") => self.session = event["session"].take(),
+            _ => bail!("{event}"),
+        }
+        Ok(event["type"] == "status")
+    }
+
+    /// Sends a command, and gives the seconds until all has settled. `each` sees every status.
+    pub fn settle(
+        &mut self,
+        command: Value,
+        mut each: impl FnMut(&Self) -> Result<()>,
+    ) -> Result<f64> {
+        while let Ok(event) = self.events.try_recv() {
+            self.hear(event)?;
+        }
+        let started = Instant::now();
+        self.call(command)?;
+        loop {
+            if self.hear(self.events.recv_timeout(PATIENCE)?)? {
+                each(self)?;
+                if self.status["settled"] == true {
+                    return Ok(started.elapsed().as_secs_f64());
+                }
+            }
+        }
+    }
+
+    pub fn layer(&self) -> &Value {
+        &self.session["layers"][0]
+    }
+
+    /// Changes the layer's settings, and gives the seconds until that has settled.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Value)) -> Result<f64> {
+        let mut settings = self.layer()["settings"].clone();
+        change(&mut settings);
+        self.settle(json!({ "type": "setLayerSettings", "layer": self.layer()["id"], "settings": settings }), |_| Ok(()))
+    }
+
+    /// Changes one member of the session's `display` or `conditions`.
+    pub fn set(&mut self, command: &str, group: &str, member: &str, value: f64) -> Result<f64> {
+        let mut values = self.session[group].clone();
+        values[member] = json!(value);
+        self.settle(json!({ "type": command, group: values }), |_| Ok(()))
+    }
+
+    pub fn figure(&self, name: &str) -> f64 {
+        self.status[name].as_f64().unwrap_or(f64::NAN)
+    }
+}
+
+impl Drop for Studio {
+    fn drop(&mut self) {
+        self.workbench.close();
+    }
+}
