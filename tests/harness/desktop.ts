@@ -23,7 +23,16 @@ export class Desktop {
     // The server picks a free display number and writes it to descriptor 3.
     const server = spawn(
       onPath("Xvfb"),
-      ["-displayfd", "3", "-screen", "0", `${size}x24`, "-nolisten", "tcp"],
+      [
+        "-displayfd",
+        "3",
+        "-screen",
+        "0",
+        `${size}x24`,
+        "-noreset",
+        "-nolisten",
+        "tcp",
+      ],
       { stdio: ["ignore", "ignore", "ignore", "pipe"] },
     );
     this.children.push(server);
@@ -70,6 +79,27 @@ export class Desktop {
     return eventually(() =>
       assert.match(this.xdotool("getactivewindow", "getwindowname"), title),
     );
+  }
+
+  private studioWindows(): number {
+    return this.xdotool(
+      "search",
+      "--onlyvisible",
+      "--class",
+      "tegel-studio",
+    ).split("\n").length;
+  }
+
+  /** Presses a key that opens a native menu, and waits for the menu's own window. */
+  async popUp(key: string) {
+    this.xdotool("key", key);
+    await eventually(() =>
+      assert.ok(this.studioWindows() > 1, "no menu opened"),
+    );
+  }
+
+  noPopUp() {
+    return eventually(() => assert.equal(this.studioWindows(), 1));
   }
 
   /** Gives a path to the system's file dialog. */

@@ -24,7 +24,7 @@ export function studioTest(
     browser ??= chromium.launch({
       executablePath: onPath("chromium", "chromium-browser", "google-chrome"),
       args: ["--disable-gpu"],
- ignoreDefaultArgs: ["--hide-scrollbars"],
+      ignoreDefaultArgs: ["--hide-scrollbars"],
     });
     const page = await (
       await browser

@@ -8,6 +8,7 @@ import { Empty } from "./controls/readouts";
 import { messageOf } from "./controls/Toasts";
 import { FEATURES } from "./features";
 import { restoreTheme } from "./theme/feature";
+import { sentence } from "./units/format";
 import { storedLayout } from "./workspace/layout";
 import { Workspace } from "./workspace/Workspace";
 
@@ -17,9 +18,8 @@ function showDisconnected(why: string) {
   root.render(
     <main className="panel" role="alert">
       <Empty icon={Unplug} title="Not connected to Tegel">
-        <span className="sentence">{why}.</span> Run{" "}
-        <code>tegel studio --browser</code> and open the whole address that it
-        prints.
+        {sentence(why)}. Run <code>tegel studio --browser</code> and open the
+        whole address that it prints.
       </Empty>
     </main>,
   );

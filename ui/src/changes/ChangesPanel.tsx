@@ -63,7 +63,7 @@ export function ChangesPanel() {
     },
     {
       title: "Time",
-      width: 58,
+      width: 66,
       numeric: true,
       needs: 480,
       cell: (line) => milliseconds(endOf(line) - line.planned),

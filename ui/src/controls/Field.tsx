@@ -16,22 +16,30 @@ export function useLabelling(label?: string) {
   return label === undefined ? field : { "aria-label": label };
 }
 
+/** Whether fields spell out their `about`, as in a wizard. Elsewhere it is a tooltip. */
+export const Explaining = createContext(false);
+
 interface FieldProps {
   label: string;
   /** What the setting does. */
   hint?: ReactNode;
+  /** What it does, at more length than a dense panel has room for. */
+  about?: string;
   /** What is wrong with the value; replaces the hint. */
   error?: string;
   children: ReactNode;
 }
 
-export function Field({ label, hint, error, children }: FieldProps) {
+export function Field({ label, hint, about, error, children }: FieldProps) {
   const id = useId();
-  const note = error ?? hint;
+  const isExplained = useContext(Explaining);
+  const note = error ?? ((isExplained && about) || hint);
   const noteId = note ? `${id}-note` : undefined;
   return (
     <div className="field">
-      <label htmlFor={id}>{label}</label>
+      <label htmlFor={id} data-tip={isExplained ? undefined : about}>
+        {label}
+      </label>
       <div className="row">
         <FieldContext
           value={{ id, "aria-describedby": noteId, "aria-invalid": !!error }}

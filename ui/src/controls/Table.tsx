@@ -194,7 +194,9 @@ export function Table<Row>(props: TableProps<Row>) {
             <div
               key={column.title}
               role="columnheader"
-              aria-label={column.title}
+              aria-label={
+                column.heading === undefined ? undefined : column.title
+              }
               data-tip={column.tip}
               className={column.numeric ? "numeric" : undefined}
             >

@@ -18,6 +18,14 @@ function dismiss(toast: Toast) {
   }));
 }
 
+/** Takes back a message that no longer holds, or that is now shown elsewhere. */
+export function retract(message: string) {
+  useToasts
+    .getState()
+    .toasts.filter((toast) => toast.message === message)
+    .forEach(dismiss);
+}
+
 export function notify(severity: Severity, message: Message | string) {
   const toast = {
     ...(typeof message === "string" ? { message } : message),

@@ -8,6 +8,7 @@ import {
   type LucideIcon,
 } from "lucide-react";
 import { useState, type ReactNode } from "react";
+import { sentence } from "../units/format";
 import "./readouts.css";
 
 /** The meanings that have a colour; see `tokens.css`. */
@@ -153,9 +154,9 @@ export function Notice(
     >
       <Icon aria-hidden />
       <div className="grow selectable">
-        <p className="sentence">{props.message}</p>
+        <p>{sentence(props.message)}</p>
         {props.place && <p className="mono quiet">{props.place}</p>}
-        {props.help && <p className="sentence quiet">{props.help}</p>}
+        {props.help && <p className="quiet">{sentence(props.help)}</p>}
       </div>
       {props.children}
     </div>

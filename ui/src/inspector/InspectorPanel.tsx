@@ -60,19 +60,20 @@ function Inspector({ selection: { tile, feature } }: { selection: Selection }) {
         <CommandButton id="tile.isolate" />
         <CommandButton id="tile.isolateLevel" />
       </Toolbar>
+
+      <section
+        className="why"
+        aria-label="Why?"
+        data-tone={look.tone}
+        data-reason={why.reason}
+      >
+        <header className="row">
+          <h3 className="grow">Why?</h3>
+          <Badge tone={look.tone}>{why.reason.replaceAll("-", " ")}</Badge>
+        </header>
+        <p className="selectable">{why.message}</p>
+      </section>
       <div className="scroll" tabIndex={0}>
-        <section
-          className="why"
-          aria-label="Why?"
-          data-tone={look.tone}
-          data-reason={why.reason}
-        >
-          <header className="row">
-            <h3 className="grow">Why?</h3>
-            <Badge tone={look.tone}>{why.reason.replaceAll("-", " ")}</Badge>
-          </header>
-          <p className="selectable">{why.message}</p>
-        </section>
         {feature && (
           <Section
             title="Feature"
@@ -91,9 +92,12 @@ function Inspector({ selection: { tile, feature } }: { selection: Selection }) {
               <StateMark named look={look} />
             </Fact>
             <Fact name="Path">
-              {row.tile.path !== "" && (
-                <span className="mono">{row.tile.path}</span>
-              )}
+              <span className="row tile-path">
+                <span className="grow clip mono" data-tip={row.tile.path}>
+                  {row.tile.path}
+                </span>
+                <CopyButton label="Copy path" text={row.tile.path} />
+              </span>
             </Fact>
             <Fact name="Level">{row.depth}</Fact>
             <Fact name="Refinement">{details.refine}</Fact>

@@ -1,9 +1,11 @@
 // How a layer's opening goes, and what is wrong with it.
+import { useEffect } from "react";
 import { send } from "../api/client";
+import { editRecipe } from "../api/edits";
 import type { Layer, Problem } from "../api/generated";
 import { Button } from "../controls/Button";
 import { Notice, Progress } from "../controls/readouts";
-import { attempt } from "../controls/Toasts";
+import { attempt, retract } from "../controls/Toasts";
 import { spelledProgress } from "../export/JobDialog";
 import { relink, signIn } from "./actions";
 
@@ -28,13 +30,23 @@ export function LayerNotices({ layer }: { layer: Layer }) {
 }
 
 function Failure({ layer, problem }: { layer: Layer; problem: Problem }) {
+  // Shown here with its remedies, it need not also wait in the corner.
+  useEffect(() => retract(problem.message), [problem]);
+  const likelyCodes =
+    problem.kind === "needsCrs" ? problem.help?.match(/EPSG:\d+/g) : null;
   return (
     <>
       <Notice severity="error" {...problem} />
-      {problem.kind === "needsCrs" && (
-        <p className="quiet">Type the code in the CRS field below.</p>
-      )}
-      <div className="row">
+      <div className="row remedies">
+        {[...new Set(likelyCodes)].map((crs, index) => (
+          <Button
+            key={crs}
+            kind={index === 0 ? "primary" : "plain"}
+            onClick={() => editRecipe(layer, { crs })}
+          >
+            Use {crs}
+          </Button>
+        ))}
         {problem.kind === "needsAuth" && (
           <Button kind="primary" onClick={() => signIn(layer)}>
             Sign in…

@@ -48,6 +48,23 @@ function lookOf(request: RequestRow): Look {
   return { label: status ?? "Done", tone: "drawn", icon: Check };
 }
 
+/** The end of an address tells requests apart, so where room is short its start gives way. */
+function Address({ request: { uri, failure } }: { request: RequestRow }) {
+  const nameStart =
+    uri.lastIndexOf("/", uri.replace(/\?.*/, "").length - 1) + 1;
+  return (
+    <span
+      className="address mono"
+      data-tip={[uri, failure ?? []].flat().join("\n")}
+    >
+      <bdi>
+        <span className="faint">{uri.slice(0, nameStart)}</span>
+        {uri.slice(nameStart)}
+      </bdi>
+    </span>
+  );
+}
+
 export function RequestsPanel() {
   const { rows: requests, forget } = useLog((cursor) =>
     call("requests", { cursor }),
@@ -73,19 +90,16 @@ export function RequestsPanel() {
   const columns: Column<RequestRow>[] = [
     {
       title: "URI",
-      cell: ({ uri, failure }) => (
-        <span data-tip={[uri, failure ?? []].flat().join("\n")}>
-          <span className="mono">{uri}</span>{" "}
-          <span className="error-text">{failure}</span>
-        </span>
-      ),
+      cell: (request) => <Address request={request} />,
     },
     {
       title: "Result",
       width: 92,
       cell: (request) => (
         <span className="row">
-          <StateMark named look={lookOf(request)} />
+          <span className="row" data-tip={request.failure}>
+            <StateMark named look={lookOf(request)} />
+          </span>
           {request.retries > 0 && (
             <span
               className="faint"
@@ -105,7 +119,7 @@ export function RequestsPanel() {
     },
     {
       title: "Time",
-      width: 60,
+      width: 66,
       numeric: true,
       cell: (request) => milliseconds(request.ended - request.started),
     },

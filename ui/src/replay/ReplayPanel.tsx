@@ -144,7 +144,7 @@ function Scrubber({
           onChange={jump}
           format={(shown) => `Step ${count(shown)} of ${count(steps)}`}
         />
-        <p className="selectable sentence" role="status" aria-label="This step">
+        <p className="selectable" role="status" aria-label="This step">
           {description}
         </p>
         {faithful ? (

@@ -9,10 +9,10 @@ import { choicesOf, SearchInput, Select } from "../controls/inputs";
 import { Empty, StateMark } from "../controls/readouts";
 import { Table, type Column } from "../controls/Table";
 import { attempt } from "../controls/Toasts";
-import { bytes, counted, metres } from "../units/format";
+import { bytes, counted, number } from "../units/format";
 import { showInTree, useTreeFilter } from "./filter";
 import { TILE_LOOKS } from "./looks";
-import { flyToTile, spelledSse, tileKey, tileMenu } from "./tiles";
+import { flyToTile, tileKey, tileMenu } from "./tiles";
 import "./tree.css";
 
 const FILTERS = choicesOf<TreeFilter>({
@@ -23,9 +23,7 @@ const FILTERS = choicesOf<TreeFilter>({
 });
 /** Rows are asked for in blocks of this many, with one to spare on each side. */
 const BLOCK = 20;
-const INDENT = 10;
-/** Deep trees are indented from the shallowest row in sight, less this many levels. */
-const LEVELS_KEPT = 2;
+const INDENT = 9;
 
 export function TreePanel() {
   const { display, layers, replay } = useSession();
@@ -73,10 +71,8 @@ export function TreePanel() {
     return true;
   };
 
-  const outdent = Math.max(
-    0,
-    Math.min(...(page?.rows.map((row) => row.depth) ?? [])) - LEVELS_KEPT,
-  );
+  // Deep in a tree, indentation starts at the shallowest row near, to leave room for names.
+  const outdent = Math.min(...(page?.rows.map((row) => row.depth) ?? []));
   const columns: Column<TreeRow>[] = [
     {
       title: "Tile",
@@ -90,16 +86,18 @@ export function TreePanel() {
     },
     {
       title: "Error",
-      tip: "Geometric error",
-      width: 52,
+      heading: "Error m",
+      tip: "Geometric error, in metres",
+      width: 50,
       numeric: true,
       needs: 280,
-      cell: (row) => metres(row.error),
+      cell: (row) => number(row.error),
     },
     {
       title: "SSE",
+      heading: display.factorOne ? "SSE" : "SSE px",
       tip: "Screen-space error now; bright where it is above the maximum",
-      width: 56,
+      width: 46,
       numeric: true,
       cell: ({ sse }) => (
         <span
@@ -107,13 +105,13 @@ export function TreePanel() {
             (sse ?? Infinity) > display.maxSse ? "above-limit" : "faint"
           }
         >
-          {spelledSse(sse, display.factorOne)}
+          {number(sse ?? Infinity)}
         </span>
       ),
     },
     {
       title: "Size",
-      width: 52,
+      width: 54,
       numeric: true,
       needs: 240,
       cell: (row) => bytes(row.bytes),
@@ -201,7 +199,7 @@ function TileName({ row, indent, unfold }: TileNameProps) {
   return (
     <span
       className="row tile-name"
-      style={{ paddingLeft: `min(${indent}px, 100% - 84px)` }}
+      style={{ paddingLeft: `min(${indent}px, 100% - 108px)` }}
     >
       <button
         type="button"

@@ -7,6 +7,7 @@ import {
   pixels,
   place,
   roundStep,
+  sentence,
 } from "./format";
 
 test("a quantity takes the unit that keeps it short", () => {
@@ -40,6 +41,14 @@ test("nouns agree with their count", () => {
   expect([counted(1, "tile"), counted(1200, "tile")]).toEqual([
     "1 tile",
     "1,200 tiles",
+  ]);
+});
+
+test("a message becomes a sentence without changing a name at its start", () => {
+  const names = ["/tmp/a is gone", "town.tegel is gone", "sample:town is gone"];
+  expect(["the file ends", ...names].map(sentence)).toEqual([
+    "The file ends",
+    ...names,
   ]);
 });
 

@@ -10,14 +10,25 @@ const threeDigits = new Intl.NumberFormat("en", {
   maximumSignificantDigits: 3,
 });
 
-/** Three significant digits, but never rounding away whole units. */
+const threeDecimals = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
+
+/** Three significant digits, but all whole units and at most three decimals. */
 export function number(value: Value): string {
   if (value == null || Number.isNaN(value)) return ABSENT;
-  return (Math.abs(value) >= 100 ? whole : threeDigits).format(value);
+  const size = Math.abs(value);
+  return (
+    size >= 100 ? whole : size < 0.1 ? threeDecimals : threeDigits
+  ).format(value);
 }
 
 export const count = (value: Value) =>
   value == null ? ABSENT : whole.format(value);
+
+/** The backend's messages start in lower case; one that starts with a path or a code stays as it is. */
+export const sentence = (text: string) =>
+  text.replace(/^[a-z](?=[a-z']*([,:;]? |$))/, (letter) =>
+    letter.toUpperCase(),
+  );
 
 /** "1 tile", "1,200 tiles". */
 export const counted = (value: number, one: string, many = `${one}s`) =>
@@ -47,7 +58,7 @@ export const milliseconds = scaled(["ms", 1], ["s", 1e3], ["min", 6e4]);
 export function pixels(value: Value): string {
   if (value == null) return ABSENT;
   if (value >= 1e5) return "∞ px";
-  return `${value >= 100 ? count(value) : value.toFixed(1)} px`;
+  return `${number(value)} px`;
 }
 
 export const percent = (fraction: Value) =>

@@ -2,9 +2,11 @@
 import {
   Focus,
   History,
+  Move3d,
   Pause,
   Ruler,
   Snowflake,
+  SquareDashed,
   type LucideIcon,
 } from "lucide-react";
 import type { ReactNode } from "react";
@@ -53,6 +55,24 @@ export function Banners() {
           {isolate.type === "level"
             ? `Only level ${isolate.depth}`
             : "Only one tile and those under it"}
+        </Banner>
+      )}
+      {tool === "area" && (
+        <Banner
+          icon={SquareDashed}
+          exit="Cancel"
+          onExit={() => send("setTool", { tool: "select" })}
+        >
+          Drag a rectangle on the ground
+        </Banner>
+      )}
+      {tool === "place" && (
+        <Banner
+          icon={Move3d}
+          exit="Done"
+          onExit={() => send("setTool", { tool: "select" })}
+        >
+          Drag a handle, or click where it should stand
         </Banner>
       )}
       {tool === "measure" && (

@@ -1,12 +1,15 @@
 // The status bar's account of what is drawn and what is still loading.
+import { Pause } from "lucide-react";
 import { useSession, useStatus } from "../api/client";
-import { StateMark } from "../controls/readouts";
+import { StateMark, type Look } from "../controls/readouts";
 import { showInTree } from "../tree/filter";
 import { SETTLED, TILE_LOOKS } from "../tree/looks";
 import { bytes, count, counted } from "../units/format";
 
+const PAUSED: Look = { label: "Paused", tone: "pending", icon: Pause };
+
 export function LoadingStatus() {
-  const { adapter } = useSession();
+  const { adapter, paused } = useSession();
   const status = useStatus();
   if (!status) return null;
   const busy = {
@@ -49,7 +52,10 @@ export function LoadingStatus() {
         data-status="activity"
         data-frames={status.frames}
       >
-        <StateMark named look={status.settled ? SETTLED : busy} />
+        <StateMark
+          named
+          look={paused ? PAUSED : status.settled ? SETTLED : busy}
+        />
       </span>
     </>
   );

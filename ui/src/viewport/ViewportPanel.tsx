@@ -1,5 +1,5 @@
 // The viewport: its toolbar, and the element that the picture fills.
-import { MonitorX } from "lucide-react";
+import { MonitorX, Palette } from "lucide-react";
 import { useEffect, useRef } from "react";
 import { send, useBackend, useFrame, useSession } from "../api/client";
 import { editDisplay } from "../api/edits";
@@ -7,7 +7,7 @@ import { Divider, Spacer, Toolbar } from "../controls/Button";
 import { Select, Slider } from "../controls/inputs";
 import { Empty } from "../controls/readouts";
 import { Compass } from "../navigation/Compass";
-import { number } from "../units/format";
+import { number, sentence } from "../units/format";
 import { CommandButton } from "../workspace/commands";
 import { Banners } from "./Banners";
 import { forwardInput } from "./input";
@@ -20,7 +20,8 @@ export function ViewportPanel() {
   return (
     <>
       <Toolbar label="Viewport modes">
-        <span className="row" data-tip="Colour by">
+        <span className="row colour-by" data-tip="Colour by">
+          <Palette aria-hidden />
           <Select
             label="Colour by"
             choices={COLOUR_MODES}
@@ -55,8 +56,7 @@ export function ViewportPanel() {
       </Toolbar>
       {"Err" in adapter ? (
         <Empty icon={MonitorX} title="The viewport cannot draw">
-          <span className="sentence">{adapter.Err.message}.</span>{" "}
-          <span className="sentence">{adapter.Err.help}</span>
+          {sentence(adapter.Err.message)}. {sentence(adapter.Err.help ?? "")}
         </Empty>
       ) : (
         <div className="viewport-frame">

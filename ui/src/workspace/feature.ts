@@ -26,6 +26,8 @@ export interface Panel {
   Content: ComponentType;
   /** Left out of the first layout; opened from the Window menu or by `showPanel`. */
   onDemand?: boolean;
+  /** No other panel comes in front of it unless the user asks for that. */
+  holdsFront?: boolean;
   shortcut?: string;
 }
 

@@ -125,9 +125,13 @@ export function showPanel(id: string, selector?: string) {
 /** Brings an open panel to the front of its tabs, unless that would hide the one in use. */
 export function raisePanel(id: string) {
   const panel = dock?.api.getPanel(id);
+  const front = dock?.panels.find(
+    (other) => other.id === panel?.group.activePanel?.id,
+  );
   if (
     !panel ||
     panel.api.isVisible ||
+    front?.holdsFront ||
     panel.group.element.contains(document.activeElement)
   )
     return;
