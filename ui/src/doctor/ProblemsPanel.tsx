@@ -51,7 +51,11 @@ const COLUMNS: Column<Issue>[] = [
     title: "Where",
     width: 200,
     needs: 560,
-    cell: ({ path }) => <span className="mono">{path}</span>,
+    cell: ({ path }) => (
+      <span className="mono" data-tip={path}>
+        {path}
+      </span>
+    ),
   },
 ];
 
@@ -147,12 +151,10 @@ export function ProblemsPanel() {
       />
       {issue && checked && (
         <section className="row doctor-detail" aria-label="Chosen problem">
-          <div className="grow selectable">
-            <p>{sentence(issue.message)}</p>
-            <p className="mono faint">
-              {issue.cause ?? issue.code} {issue.path}
-            </p>
-          </div>
+          <p className="grow selectable">
+            {sentence(issue.message)}{" "}
+            <span className="mono faint">{issue.cause ?? issue.code}</span>
+          </p>
           {issue.fix && !checked.tiled && (
             <Button
               icon={Wrench}

@@ -27,7 +27,7 @@ export const doctor: Feature = {
       id: "repair",
       title: "Repair",
       icon: Wrench,
-      home: "right",
+      home: "rightLower",
       Content: RepairPanel,
       onDemand: true,
     },

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::RenderError;
 use crate::bindings::Bindings;
+use crate::content::{Register, SharedTexture};
 
 /// A graphics device. Clones share it, and any thread may use it.
 #[derive(Clone)]
@@ -13,6 +14,7 @@ pub struct Gpu {
     pub(crate) device: wgpu::Device,
     pub(crate) queue: wgpu::Queue,
     pub(crate) bindings: Arc<Bindings>,
+    pub(crate) textures: Arc<Register<SharedTexture>>,
     /// Why the device was lost, once it is.
     loss: Arc<OnceLock<String>>,
 }
@@ -56,6 +58,7 @@ impl Gpu {
             device,
             queue,
             bindings,
+            textures: Arc::default(),
             loss,
         })
     }

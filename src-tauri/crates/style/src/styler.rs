@@ -61,6 +61,7 @@ pub struct StyleTable {
 pub struct Styler {
     /// With the index of each one's step.
     middlewares: Vec<(usize, Arc<dyn Middleware>)>,
+    reads_points: bool,
 }
 
 impl std::fmt::Debug for Styler {
@@ -89,7 +90,12 @@ impl Chain {
                 .map(|made| (step, made))
                 .map_err(|error| error.in_step(step))
         };
+        let names_a_point = |(_, rule)| {
+            let text = serde_json::to_string(rule).unwrap_or_default();
+            text.contains("${POSITION") || text.contains("${NORMAL")
+        };
         Ok(Styler {
+            reads_points: self.active().any(names_a_point),
             middlewares: self.active().map(compile).collect::<Result<_>>()?,
         })
     }
@@ -101,6 +107,11 @@ impl Styler {
         let step = self.middlewares.last().map_or(0, |(step, _)| step + 1);
         self.middlewares.push((step, Arc::new(middleware)));
         self
+    }
+
+    /// Whether it needs [`tegel_content::Content::describe_points`].
+    pub fn reads_points(&self) -> bool {
+        self.reads_points
     }
 
     /// Whether it leaves everything in its primary state.

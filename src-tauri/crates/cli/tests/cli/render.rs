@@ -86,3 +86,41 @@ fn a_machine_without_an_adapter_is_told_what_to_install() {
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("mesa-vulkan-drivers"));
 }
+
+#[test]
+fn a_style_reads_where_each_point_is() {
+    let desk = Desk::new();
+    let mut tileset = two_levels(&desk, "set");
+    tileset["root"]["content"]["uri"] = json!("two.pnts");
+    desk.write("set/tileset.json", tileset.to_string());
+    let table = format!(
+        "{:84}",
+        r#"{"POINTS_LENGTH":2,"POSITION":{"byteOffset":0},"RTC_CENTER":[-10,0,0]}"#
+    );
+    let header = [1u32, 28 + 84 + 24, 84, 24, 0, 0]
+        .map(u32::to_le_bytes)
+        .concat();
+    let positions = [5f32, 0.0, 0.0, 40.0, 0.0, 0.0]
+        .map(f32::to_le_bytes)
+        .concat();
+    desk.write(
+        "set/two.pnts",
+        [b"pnts", &header[..], table.as_bytes(), &positions].concat(),
+    );
+    // At x = -5 and x = 30 in the world, which are pixels 47 and 65.
+    for (show, seen) in [
+        ("${POSITION}.x < 10", [true, false]),
+        ("${POSITION_ABSOLUTE}.x > 0", [false, true]),
+    ] {
+        desk.write(
+            "style.json",
+            json!({ "show": show, "pointSize": 4 }).to_string(),
+        );
+        let picture = desk.picture(&format!("set {FROM_ABOVE} --style style.json"));
+        assert_eq!(
+            [47, 65].map(|x| picture.get_pixel(x, 50)[3] > 0),
+            seen,
+            "{show}"
+        );
+    }
+}

@@ -3,6 +3,7 @@
 mod geometry;
 mod material;
 mod prepare;
+mod sharing;
 mod style_table;
 mod texture;
 mod upload;
@@ -10,5 +11,6 @@ mod upload;
 pub(crate) use geometry::{Batch, InstanceRecord, Vertex, split};
 pub(crate) use material::Shading;
 pub use prepare::PreparedContent;
+pub(crate) use sharing::{Register, SharedTexture};
 pub use style_table::FeatureStyle;
 pub use upload::GpuContent;

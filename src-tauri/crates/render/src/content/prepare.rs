@@ -18,7 +18,7 @@ pub struct PreparedContent {
     pub(super) origin: DVec3,
     pub(super) batches: Vec<Batch>,
     pub(super) bindings: Vec<Binding>,
-    pub(super) textures: Vec<PreparedTexture>,
+    pub(super) textures: Vec<std::sync::Arc<PreparedTexture>>,
     pub(super) features: u32,
 }
 
@@ -70,11 +70,18 @@ impl PreparedContent {
         }
     }
 
-    /// How much GPU memory it will take.
+    /// The most GPU memory that it will take: less where the GPU has one of its textures already.
     pub fn bytes(&self) -> u64 {
-        let levels = self.textures.iter().flat_map(|texture| &texture.levels);
-        let texels: usize = levels.map(|level| level.rgba.len()).sum();
-        (self.buffer.len() + texels) as u64 + StyleTable::bytes_for(self.features)
+        self.geometry_bytes()
+            + self
+                .textures
+                .iter()
+                .map(|texture| texture.bytes())
+                .sum::<u64>()
+    }
+
+    pub(super) fn geometry_bytes(&self) -> u64 {
+        self.buffer.len() as u64 + StyleTable::bytes_for(self.features)
     }
 }
 

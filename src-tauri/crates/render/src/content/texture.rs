@@ -1,9 +1,11 @@
 //! Prepares a content's images as textures, with mipmaps averaged in linear light.
 
 use std::collections::HashMap;
+use std::sync::{Arc, LazyLock};
 
 use tegel_content::{Content, Filter, Image, TextureRef, Wrap};
 
+use super::sharing::{Fingerprint, Register, fingerprint};
 use crate::color::{LINEAR, to_srgb};
 
 /// What a texture's bytes mean.
@@ -18,17 +20,30 @@ pub(super) enum Role {
 }
 
 pub(super) struct PreparedTexture {
+    pub(super) key: Fingerprint,
     pub(super) role: Role,
     /// From the full size down.
     pub(super) levels: Vec<Image>,
 }
+
+impl PreparedTexture {
+    pub(super) fn bytes(&self) -> u64 {
+        self.levels
+            .iter()
+            .map(|level| level.rgba.len() as u64)
+            .sum()
+    }
+}
+
+/// Those that wait for their upload.
+static PREPARED: LazyLock<Register<PreparedTexture>> = LazyLock::new(Register::default);
 
 /// The textures that a content's primitives use, each prepared once.
 pub(super) struct Textures<'a> {
     images: &'a [Image],
     known: HashMap<(usize, Role), usize>,
     alphas: HashMap<usize, bool>,
-    pub(super) prepared: Vec<PreparedTexture>,
+    pub(super) prepared: Vec<Arc<PreparedTexture>>,
 }
 
 impl<'a> Textures<'a> {
@@ -49,8 +64,11 @@ impl<'a> Textures<'a> {
                 let reducible = role != Role::Ids && image.width.max(image.height) > 1;
                 reducible.then(|| halve(image, role))
             };
-            let levels = std::iter::successors(Some(image.clone()), next).collect();
-            self.prepared.push(PreparedTexture { role, levels });
+            let key = fingerprint(image, role);
+            self.prepared.push(PREPARED.find(&key).unwrap_or_else(|| {
+                let levels = std::iter::successors(Some(image.clone()), next).collect();
+                PREPARED.add(key, PreparedTexture { key, role, levels })
+            }));
             self.prepared.len() - 1
         });
         let mut sampler = texture.sampler;

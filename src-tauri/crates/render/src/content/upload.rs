@@ -1,10 +1,13 @@
 //! Copies a prepared content to the GPU.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 use wgpu::{BindingResource, BufferUsages};
 
 use super::geometry::Batch;
 use super::prepare::{Binding, PreparedContent};
+use super::sharing::SharedTexture;
 use super::style_table::{FeatureStyle, StyleTable};
 use super::texture::{PreparedTexture, Role};
 use crate::bindings::part_of;
@@ -19,11 +22,13 @@ pub struct GpuContent {
     pub(crate) batches: Vec<Batch>,
     pub(crate) bindings: Vec<wgpu::BindGroup>,
     pub(crate) styles: StyleTable,
+    textures: Arc<Vec<Arc<SharedTexture>>>,
+    features: u32,
     bytes: u64,
 }
 
 impl GpuContent {
-    /// The GPU memory that it takes.
+    /// The GPU memory that it takes, apart from textures that another content brought first.
     pub fn bytes(&self) -> u64 {
         self.bytes
     }
@@ -64,9 +69,7 @@ impl Gpu {
                 | BufferUsages::STORAGE;
             let buffer = self.buffer(size, usage);
             self.queue.write_buffer(&buffer, 0, &content.buffer);
-            let textures = (content.textures.iter())
-                .map(|texture| self.upload_texture(texture))
-                .collect::<Result<Vec<_>, _>>()?;
+            let (textures, texture_bytes) = self.find_or_upload(&content.textures)?;
             let bindings = (content.bindings.iter())
                 .map(|binding| self.bind_material(binding, &buffer, &textures))
                 .collect();
@@ -78,9 +81,54 @@ impl Gpu {
                 batches: content.batches.clone(),
                 bindings,
                 styles,
-                bytes: content.bytes(),
+                features: content.features,
+                textures,
+                bytes: content.geometry_bytes() + texture_bytes,
             })
         })
+    }
+
+    /// The same geometry and textures, with a style table of their own. They are freed with the last user.
+    pub fn share(&self, content: &GpuContent) -> Result<GpuContent, RenderError> {
+        self.guarded(|| {
+            Ok(GpuContent {
+                buffer: content.buffer.clone(),
+                batches: content.batches.clone(),
+                bindings: content.bindings.clone(),
+                styles: StyleTable::new(self, content.features)?,
+                textures: content.textures.clone(),
+                ..*content
+            })
+        })
+    }
+
+    /// The textures on the GPU, and the bytes of those that were not there yet.
+    fn find_or_upload(
+        &self,
+        wanted: &[Arc<PreparedTexture>],
+    ) -> Result<(Arc<Vec<Arc<SharedTexture>>>, u64), RenderError> {
+        let (mut bytes, mut failure) = (0, None);
+        let textures = Arc::new_cyclic(|payer: &std::sync::Weak<_>| {
+            let texture = |prepared: &Arc<PreparedTexture>| {
+                self.textures.find(&prepared.key).or_else(|| {
+                    let view = self
+                        .upload_texture(prepared)
+                        .map_err(|error| failure = Some(error))
+                        .ok()?;
+                    bytes += prepared.bytes();
+                    Some(self.textures.add(
+                        prepared.key,
+                        SharedTexture {
+                            view,
+                            bytes: prepared.bytes(),
+                            payer: payer.clone(),
+                        },
+                    ))
+                })
+            };
+            wanted.iter().map_while(texture).collect()
+        });
+        failure.map_or(Ok((textures, bytes)), Err)
     }
 
     fn upload_texture(&self, texture: &PreparedTexture) -> Result<wgpu::TextureView, RenderError> {
@@ -127,7 +175,7 @@ impl Gpu {
         &self,
         binding: &Binding,
         buffer: &wgpu::Buffer,
-        textures: &[wgpu::TextureView],
+        textures: &[Arc<SharedTexture>],
     ) -> wgpu::BindGroup {
         let part =
             |range: &std::ops::Range<u64>| part_of(buffer, range.start, range.end - range.start);
@@ -136,7 +184,7 @@ impl Gpu {
             return self.bind(&self.bindings.points, resources);
         }
         let slots = binding.textures.map(|slot| {
-            let view = slot.map_or(&self.bindings.white, |slot| &textures[slot.image]);
+            let view = slot.map_or(&self.bindings.white, |slot| &textures[slot.image].view);
             (view, self.sampler(slot.unwrap_or_default().sampler))
         });
         let slots = slots.iter().flat_map(|(view, sampler)| {

@@ -191,7 +191,9 @@ impl Studio {
             .into_iter()
             .map(|point| in_world(&frame, point.into()))
             .collect();
-        let shown = || volumes.iter().flatten().flatten().chain(&points).copied();
+        // Where vertices are at fault, they matter more than the volume that they have left.
+        let framed = &volumes[usize::from(!points.is_empty())..];
+        let shown = || framed.iter().flatten().flatten().chain(&points).copied();
         let axes = shown()
             .next()
             .map(|point| self.navigation.camera.local_axes(point));
