@@ -8,6 +8,8 @@ import { join } from "node:path";
 export class FileServer {
   /** Paths that answer 404 although their file exists. */
   readonly missing = new Set<string>();
+  /** The path of every request so far. */
+  readonly asked: string[] = [];
   /** If set, requests without this `Authorization` answer 401. */
   authorization?: string;
   private readonly held = new Map<string, Promise<void>>();
@@ -16,6 +18,7 @@ export class FileServer {
     const path = new URL(request.url ?? "", "http://127.0.0.1").pathname.slice(
       1,
     );
+    this.asked.push(path);
     const answer = async () => {
       await this.held.get(path);
       if (

@@ -1,64 +1,40 @@
 // Asks what to export and where, and starts the job.
-import { useEffect, useState } from "react";
-import { call, useSession } from "../api/client";
+import { useState } from "react";
+import { useSession } from "../api/client";
 import type { Layer } from "../api/generated";
-import { Button } from "../controls/Button";
 import { Dialog, type Close } from "../controls/Dialog";
 import { Field } from "../controls/Field";
-import { Checkbox, choicesOf, Select, TextInput } from "../controls/inputs";
+import { Checkbox } from "../controls/inputs";
 import { Notice, type Message } from "../controls/readouts";
-import { attempt, messageOf } from "../controls/Toasts";
-import { choosePaths, writeAsking } from "../files/choose";
-import { fileNameFor, folderOf, within, withExtension } from "../files/paths";
-
-const FORMS = choicesOf({
-  folder: "Folder with tileset.json",
-  package: "One .3tz package",
-});
+import { messageOf } from "../controls/Toasts";
+import { DestinationFields, useDestination } from "./Destination";
 
 const isReady = (layer: Layer) => layer.state.type === "ready";
 
 /** Closes with the job's id. */
-export function ExportDialog({ close }: { close: Close<number> }) {
-  const { layers, projectPath } = useSession();
+export function ExportDialog({
+  only,
+  close,
+}: {
+  only?: number[];
+  close: Close<number>;
+}) {
+  const { layers } = useSession();
   const [chosen, setChosen] = useState(() =>
     layers
-      .filter((layer) => isReady(layer) && layer.settings.visible)
+      .filter(
+        (layer) =>
+          isReady(layer) &&
+          (only?.includes(layer.id) ?? layer.settings.visible),
+      )
       .map(({ id }) => id),
   );
   const exported = layers.filter(({ id }) => chosen.includes(id));
-  const [folder, setFolder] = useState(
-    projectPath === null ? "" : folderOf(projectPath),
-  );
-  const [typedName, setName] = useState<string>();
-  const [form, setForm] = useState<"folder" | "package">("folder");
   const [problem, setProblem] = useState<Message>();
-  useEffect(
-    () =>
-      attempt(async () => {
-        const working = await call("listFolder", { path: null });
-        setFolder((known) => known || working.path);
-      }),
-    [],
-  );
-
-  const name = typedName ?? `${fileNameFor(exported[0]?.name ?? "")}-tiles`;
-  const path = within(
-    folder,
-    form === "package" ? withExtension(name, "3tz") : name,
-  );
+  const destination = useDestination(exported);
   const start = async () => {
-    const job = await writeAsking(path, (replace) =>
-      call("export", { layers: exported.map(({ id }) => id), path, replace }),
-    );
+    const job = await destination.start();
     if (job !== undefined) close(job);
-  };
-  const browse = async () => {
-    const [picked] = await choosePaths({
-      kind: "folder",
-      title: "Export into",
-    });
-    if (picked) setFolder(picked);
   };
 
   return (
@@ -68,7 +44,7 @@ export function ExportDialog({ close }: { close: Close<number> }) {
       width={540}
       submit={{
         label: "Export",
-        enabled: exported.length > 0 && folder !== "" && name.trim() !== "",
+        enabled: exported.length > 0 && destination.isComplete,
         run: () =>
           void start().catch((thrown: unknown) =>
             setProblem(messageOf(thrown)),
@@ -100,19 +76,7 @@ export function ExportDialog({ close }: { close: Close<number> }) {
           ))}
         </div>
       </Field>
-      <Field label="Write as">
-        <Select choices={FORMS} value={form} onChange={setForm} />
-      </Field>
-      <Field label="In folder">
-        <TextInput value={folder} onChange={setFolder} />
-        <Button onClick={() => attempt(browse)}>Browse…</Button>
-      </Field>
-      <Field
-        label="Name"
-        hint="The export is validated before it takes this name, so a failed or cancelled one replaces nothing."
-      >
-        <TextInput data-autofocus value={name} onChange={setName} />
-      </Field>
+      <DestinationFields destination={destination} />
       {problem && <Notice severity="error" {...problem} />}
     </Dialog>
   );

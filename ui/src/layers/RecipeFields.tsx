@@ -9,6 +9,7 @@ import type {
 } from "../api/generated";
 import { Field } from "../controls/Field";
 import { choicesOf, NumberInput, Select } from "../controls/inputs";
+import { isCity } from "../formats/ReadingFields";
 
 const AUTOMATIC = { value: null, label: "Automatic" };
 const HEIGHT_REFERENCES = [
@@ -21,14 +22,22 @@ const SCHEMES = choicesOf<Scheme>({
   grid: "Grid",
   kd: "k-d tree",
 });
+const SCHEME_EXPLANATIONS: Record<Scheme, string> = {
+  quadtree:
+    "A full tile is divided into four. It suits most data that lies on the ground.",
+  octree:
+    "A full tile is divided into eight, by height too. It suits data that is stacked.",
+  grid: "Equal cells under one overview tile. It suits evenly spread data.",
+  kd: "A full tile is halved so that both sides hold as much. It suits clustered data.",
+};
 const FORMS = [
   AUTOMATIC,
   ...choicesOf<TreeForm>({ implicit: "Implicit", explicit: "Explicit" }),
 ];
 const REFINEMENTS = choicesOf<Refinement>({ add: "ADD", replace: "REPLACE" });
 const REFINEMENT_HINTS: Record<Refinement, string> = {
-  add: "Children add the smaller features; each is stored once.",
-  replace: "Children replace their parent; the leaves hold everything.",
+  add: "Children add the smaller features.",
+  replace: "Children replace their parent.",
 };
 
 const spelledSample = (sample: unknown) =>
@@ -37,8 +46,8 @@ const spelledSample = (sample: unknown) =>
 const canBeImplicit = (scheme: Scheme) =>
   scheme === "quadtree" || scheme === "octree";
 
-export function HeightFields({ layer }: { layer: Layer }) {
-  const { heightField, defaultHeight, heightRef } = layer.settings.recipe;
+function ExtrusionFields({ layer }: { layer: Layer }) {
+  const { heightField, defaultHeight } = layer.settings.recipe;
   const fields = layer.info?.fields ?? [];
   const chosen = fields.find(({ name }) => name === heightField);
   const choices = fields.map(({ name }) => ({ value: name, label: name }));
@@ -68,7 +77,10 @@ export function HeightFields({ layer }: { layer: Layer }) {
           onChange={(name) => editRecipe(layer, { heightField: name })}
         />
       </Field>
-      <Field label="Where missing">
+      <Field
+        label="Where missing"
+        about="The height of footprints that have none. At 0 they lie flat."
+      >
         <NumberInput
           min={0}
           unit="m"
@@ -78,7 +90,18 @@ export function HeightFields({ layer }: { layer: Layer }) {
           }
         />
       </Field>
-      <Field label="Measured from">
+      </>
+  );
+}
+
+export function HeightFields({ layer }: { layer: Layer }) {
+  const { heightRef } = layer.settings.recipe;
+  return (
+    <>
+      {!isCity(layer) && <ExtrusionFields layer={layer} />}
+      <Field label="Measured from"
+        about="What the coordinates’ heights count from. Sea level is up to 100 m from the ellipsoid, so the wrong one buries or floats the data."
+      >
         <Select
           choices={HEIGHT_REFERENCES}
           value={heightRef}
@@ -94,7 +117,7 @@ export function TilingFields({ layer }: { layer: Layer }) {
     layer.settings.recipe;
   return (
     <>
-      <Field label="Scheme">
+      <Field label="Scheme" about={SCHEME_EXPLANATIONS[scheme]}>
         <Select
           choices={SCHEMES}
           value={scheme}
@@ -107,7 +130,10 @@ export function TilingFields({ layer }: { layer: Layer }) {
         />
       </Field>
       {scheme === "grid" && (
-        <Field label="Cell size">
+        <Field
+          label="Cell size"
+          about="The side of each cell. Left empty, it follows from the budget."
+        >
           <NumberInput
             min={1}
             unit="m"
@@ -118,7 +144,10 @@ export function TilingFields({ layer }: { layer: Layer }) {
         </Field>
       )}
       {canBeImplicit(scheme) && (
-        <Field label="Tree">
+        <Field
+          label="Tree"
+          about="Implicit trees are a rule and compact subtree files, for 3D Tiles 1.1. Explicit ones list every tile."
+        >
           <Select
             choices={FORMS}
             value={tiling}
@@ -133,7 +162,10 @@ export function TilingFields({ layer }: { layer: Layer }) {
           onChange={(next) => editRecipe(layer, { refine: next })}
         />
       </Field>
-      <Field label="Most features">
+      <Field
+        label="Most features"
+        about="A tile with more is divided. Smaller tiles arrive sooner, but take more requests."
+      >
         <NumberInput
           whole
           min={1}
@@ -145,7 +177,10 @@ export function TilingFields({ layer }: { layer: Layer }) {
           }
         />
       </Field>
-      <Field label="Most bytes">
+      <Field
+        label="Most bytes"
+        about="A larger tile is divided too. One feature is never cut."
+      >
         <NumberInput
           whole
           min={1}

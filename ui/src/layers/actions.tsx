@@ -2,12 +2,15 @@
 import {
   ArrowDown,
   ArrowUp,
+  CopyPlus,
   KeyRound,
   Link,
   Pencil,
   RefreshCw,
   Scan,
+  Table2,
   Trash2,
+  WandSparkles,
 } from "lucide-react";
 import { call, currentSession, send } from "../api/client";
 import type { Layer } from "../api/generated";
@@ -15,7 +18,10 @@ import { askText } from "../controls/askText";
 import { ask } from "../controls/Dialog";
 import type { MenuItems } from "../controls/Menu";
 import { attempt } from "../controls/Toasts";
+import { openWizard } from "../factory/state";
 import { choosePaths } from "../files/choose";
+import { showPanel } from "../workspace/layout";
+import { activateLayer } from "./active";
 import { SignInDialog } from "./SignInDialog";
 
 export const isRemote = ({ input }: Layer) => /https?:\/\//i.test(input);
@@ -56,6 +62,28 @@ export function layerMenu(layer: Layer): MenuItems {
     send("moveLayer", { layer: layer.id, index: to });
   return [
     { label: "Fly to layer", icon: Scan, run: () => flyToLayer(layer) },
+    {
+      label: "Attribute table",
+      icon: Table2,
+      run: () => {
+        activateLayer(layer.id);
+        showPanel("attributes");
+      },
+    },
+    {
+      label: "Open in the wizard",
+      icon: WandSparkles,
+      run: () => openWizard(layer),
+    },
+    null,
+    {
+      label: "Duplicate",
+      icon: CopyPlus,
+      run: () =>
+        attempt(async () =>
+          activateLayer(await call("duplicateLayer", { layer: layer.id })),
+        ),
+    },
     { label: "Rename…", icon: Pencil, run: () => attempt(() => rename(layer)) },
     {
       label: "Move up",

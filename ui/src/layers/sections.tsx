@@ -2,7 +2,11 @@
 import type { ComponentType } from "react";
 import type { Layer } from "../api/generated";
 import { Section } from "../controls/readouts";
+import { CreditFields, GridFields, InstanceFields, takesInstances, usesGrids } from "../formats/PlacingFields";
+import { CityFields, hasCodePage, hasLayers, isCity, LayerChoice, TextFields } from "../formats/ReadingFields";
+import { isModel, ModelFields, ModelTilingFields } from "../models/ModelFields";
 import { CrsFields } from "./CrsFields";
+import { BakingFields, SubsetFields } from "./OutputFields";
 import { PlacementFields } from "./PlacementFields";
 import { HeightFields, TilingFields } from "./RecipeFields";
 import { LoadingFields, SourceFields } from "./SourceFields";
@@ -20,10 +24,14 @@ interface LayerSection {
   Fields: ComponentType<{ layer: Layer }>;
 }
 
-const isTiled = (layer: Layer) => layer.tiled;
+const isTiled = (layer: Layer) => layer.tiled && !isModel(layer);
 
 const SECTIONS: LayerSection[] = [
   { title: "Source", step: "source", Fields: SourceFields },
+  { title: "Source layers", step: "source", applies: hasLayers, Fields: LayerChoice },
+  { title: "Text", step: "source", applies: hasCodePage, closed: ({ info }) => info?.kind === "shapefile", Fields: TextFields },
+  { title: "City model", step: "source", applies: isCity, Fields: CityFields },
+  { title: "Model", step: "placement", applies: isModel, Fields: ModelFields },
   { title: "Coordinates", step: "placement", Fields: CrsFields },
   {
     title: "Height",
@@ -32,13 +40,41 @@ const SECTIONS: LayerSection[] = [
     Fields: HeightFields,
   },
   {
+    title: "Ground and grids",
+    step: "placement",
+    applies: (layer) => usesGrids(layer) || (layer.tiled && !layer.synthetic && !!layer.info?.crs),
+    closed: (layer) => !usesGrids(layer),
+    Fields: GridFields,
+  },
+  { title: "Points as models", step: "style", applies: takesInstances, Fields: InstanceFields },
+  {
     title: "Placement",
     step: "placement",
-    applies: ({ tiled, info }) => !tiled && info !== null,
+    applies: (layer) =>
+      isModel(layer) ? !layer.info?.bounds : !layer.tiled && !!layer.info,
     closed: ({ info, settings }) => info?.bounds !== null && !settings.place,
     Fields: PlacementFields,
   },
+  {
+    title: "Tiling",
+    step: "tiling",
+    applies: isModel,
+    Fields: ModelTilingFields,
+  },
   { title: "Tiling", step: "tiling", applies: isTiled, Fields: TilingFields },
+  {
+    title: "Subset",
+    step: "tiling",
+    closed: ({ settings }) => !settings.filter && !settings.recipe.bbox,
+    Fields: SubsetFields,
+  },
+  {
+    title: "Style in exports",
+    step: "export",
+    closed: () => true,
+    Fields: BakingFields,
+  },
+  { title: "Credit", step: "export", applies: ({ tiled }) => tiled, closed: ({ settings }) => !settings.recipe.copyright, Fields: CreditFields },
   { title: "Loading", closed: () => true, Fields: LoadingFields },
 ];
 

@@ -28,6 +28,8 @@ export interface Panel {
   onDemand?: boolean;
   /** No other panel comes in front of it unless the user asks for that. */
   holdsFront?: boolean;
+  /** Pixels to which `showPanel` widens its home, if that is narrower. */
+  width?: number;
   shortcut?: string;
 }
 

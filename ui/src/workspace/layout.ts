@@ -118,7 +118,10 @@ function focusActivePanel(selector = '[tabindex="0"]') {
 export function showPanel(id: string, selector?: string) {
   const panel = dock?.panels.find((other) => other.id === id);
   if (!panel) return;
-  (dock?.api.getPanel(id) ?? open(panel))?.api.setActive();
+  const shown = dock?.api.getPanel(id) ?? open(panel);
+  if (shown && panel.width && shown.group.width < panel.width)
+    shown.group.api.setSize({ width: panel.width });
+  shown?.api.setActive();
   focusActivePanel(selector);
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use tegel_workbench::ColorBy;
-use tegel_workbench::batch::Profile;
+use tegel_workbench::batch::{Fix, Profile};
 
 use crate::inputs::{ReadFlags, TilingFlags};
 use crate::values;
@@ -50,12 +50,14 @@ pub enum Command {
         output: Output,
         #[command(flatten)]
         tiling: TilingFlags,
-        /// What to write
-        #[arg(long, value_parser = ["3dtiles"], default_value = "3dtiles")]
-        format: String,
-        /// How geometry is compressed
-        #[arg(long, value_parser = ["none"], default_value = "none")]
-        compress: String,
+    },
+    /// Serve an export, a package or a project's live tiles to other viewers, on loopback
+    Serve {
+        /// A tileset's folder or JSON, a .3tz or .3dtiles package, or a project
+        path: PathBuf,
+        /// The port [default: any free one]
+        #[arg(long, value_name = "N")]
+        port: Option<u16>,
     },
     /// Describe an input
     Info {
@@ -74,6 +76,35 @@ pub enum Command {
         /// Also examine the real geometry
         #[arg(long)]
         deep: bool,
+        /// Also write the report as one HTML page
+        #[arg(long, value_name = "FILE")]
+        html: Option<PathBuf>,
+        /// Replace an existing page
+        #[arg(long)]
+        force: bool,
+    },
+    /// Write a mended copy of a tileset; exits 1 if errors remain in it
+    Repair {
+        #[command(flatten)]
+        tileset: Tileset,
+        #[command(flatten)]
+        output: Output,
+        /// Only these: volumes, errors, accessor-bounds, normals, alignment, extensions, spelling,
+        /// names, up-axis, upgrade, height [default: all but height]
+        #[arg(long = "fix", value_name = "LIST", value_delimiter = ',')]
+        fixes: Vec<Fix>,
+        /// Also move everything up by so many metres, or by the geoid's height there
+        #[arg(long, value_name = "METRES|geoid", allow_hyphen_values = true, value_parser = values::raise)]
+        raise: Option<values::Raise>,
+    },
+    /// List what changed from one tileset to another; exits 1 if anything did
+    Diff {
+        /// The earlier tileset
+        before: String,
+        /// The later one
+        after: String,
+        #[command(flatten)]
+        read: ReadFlags,
     },
     /// List the tiles that the engine settles on, for each view
     Select {
@@ -100,6 +131,8 @@ pub enum Command {
         #[arg(long, value_name = "ID")]
         tile: String,
     },
+    /// List an input's features and their properties, each once
+    Query(crate::query::Query),
     /// Write the viewport's picture as a PNG, once loading has settled
     Render {
         #[command(flatten)]

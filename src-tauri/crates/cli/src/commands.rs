@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use tegel_workbench::Result;
-use tegel_workbench::batch::{self, Batch, PictureOptions};
+use tegel_workbench::batch::{self, Batch, Fix, PictureOptions, RepairOptions};
 
 use crate::arguments::{Arguments, Command, Inputs, PictureFlags, Tileset};
 use crate::inputs::TilingFlags;
@@ -54,11 +54,17 @@ pub fn run(
             port,
         } => studio::serve(&inputs, port.unwrap_or(0), json)?,
         Command::Studio { inputs, .. } => studio::open_window(&inputs)?,
+        Command::Serve { path, port } => {
+            let hosting = batch::serve(&path, port.unwrap_or(0))?;
+            let url = hosting.url();
+            crate::terminal::until_interrupted(|| {
+                print(json, &json!({ "url": url }), |_| vec![format!("Serving {url}")])
+            })?;
+        }
         Command::Build {
             inputs,
             output,
             tiling,
-            ..
         } => {
             let report = inputs.with(&tiling, |batch| batch.build(&output.path, output.force))?;
             warn(&report.warnings);
@@ -77,10 +83,47 @@ pub fn run(
             tileset,
             profile,
             deep,
+            html,
+            force,
         } => {
             let report = tileset.with(|batch| batch.validate(profile, deep))?;
+            if let Some(page) = html {
+                batch::write_file(&page, force, report.to_html().as_bytes())?;
+            }
             print(json, &report, summary::validation)?;
             return Ok(Outcome::of(report.valid));
+        }
+        Command::Repair {
+            tileset,
+            output,
+            fixes,
+            raise,
+        } => {
+            let mut options = RepairOptions {
+                height: raise.and_then(|raise| raise.0),
+                ..RepairOptions::default()
+            };
+            if !fixes.is_empty() {
+                options.fixes = fixes.into_iter().collect();
+            }
+            options.fixes.extend(raise.map(|_| Fix::Height));
+            let report =
+                tileset.with(|batch| batch.repair(&options, &output.path, output.force))?;
+            print(json, &report, summary::repair)?;
+            return Ok(Outcome::of(report.remaining.valid));
+        }
+        Command::Diff {
+            before,
+            after,
+            read,
+        } => {
+            let both = Inputs {
+                inputs: vec![before, after],
+                read,
+            };
+            let diff = both.with(&TilingFlags::default(), |batch| batch.diff())?;
+            print(json, &diff, summary::diff)?;
+            return Ok(Outcome::of(diff.same));
         }
         Command::Select {
             tileset,
@@ -146,6 +189,7 @@ pub fn run(
                 |_| vec![format!("Made {}", project.display())],
             )?;
         }
+        Command::Query(query) => query.run(json)?,
         Command::Replay { trace } => {
             let report = batch::replay(&trace)?;
             print(json, &report, summary::replay)?;

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use tegel_workbench::batch::{
-    self, Batch, Chain, Header, HeightRef, Reading, Refinement, Scheme, TreeForm,
+    self, Batch, Compression, TileFormat, Header, HeightRef, Reading, Refinement, Scheme, TextureFormat, TreeForm, Up,
 };
-use tegel_workbench::{LayerSettings, Placement, Problem, Result, Watch};
+use tegel_workbench::{LayerSettings, Placement, Result, Watch};
 
+use crate::features::{FeatureFlags, SourceFlags};
 use crate::values;
 
 #[derive(Args)]
@@ -22,12 +23,17 @@ pub struct ReadFlags {
     /// Only this area; W > E crosses the antimeridian
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
     bbox: Option<[f64; 4]>,
-    /// A 3D Tiles style JSON, or a Tegel middleware chain
+    /// Only these features, such as "height > 20 AND use = 'school'"
+    #[arg(long, value_name = "CQL2", allow_hyphen_values = true)]
+    filter: Option<String>,
+    /// A 3D Tiles style JSON, or a Tegel middleware chain; a build bakes it into the tiles
     #[arg(long, value_name = "FILE")]
     style: Option<PathBuf>,
     /// Sent to the input's origin only; may repeat
     #[arg(long = "header", value_name = "'Name: value'")]
     headers: Vec<String>,
+    #[command(flatten)]
+    source: SourceFlags,
 }
 
 #[derive(Args, Default)]
@@ -51,9 +57,21 @@ pub struct TilingFlags {
     /// What heights are measured from [default: what the CRS says, else ellipsoid]
     #[arg(long, value_name = "ellipsoid|geoid", value_parser = values::choice::<HeightRef>)]
     height_ref: Option<HeightRef>,
-    /// Puts a tileset that has only a frame of its own on the Earth
-    #[arg(long, value_name = "LON,LAT,H[,HEADING]", allow_hyphen_values = true, value_parser = values::placement)]
+    /// Puts a model or a tileset that has only a frame of its own on the Earth
+    #[arg(long, value_name = "LON,LAT,H[,HEADING[,SCALE]]", allow_hyphen_values = true, value_parser = values::placement)]
     place: Option<Placement>,
+    /// A model's up axis [default: the file's; for an OBJ y, or z with a CRS]
+    #[arg(long, value_name = "y|z", value_parser = values::choice::<Up>)]
+    up: Option<Up>,
+    /// A model's unit: m, cm, mm, ft, in, or its length in metres [default: the file's, else m]
+    #[arg(long, value_name = "UNIT", value_parser = values::unit)]
+    unit: Option<f64>,
+    /// The most triangles in a model's finest tiles [default: 32768]
+    #[arg(long, value_name = "N")]
+    max_triangles: Option<u32>,
+    /// How textures are written [default: jpeg, with png for transparency]
+    #[arg(long, value_name = "jpeg|png|webp|ktx2", value_parser = values::choice::<TextureFormat>)]
+    textures: Option<TextureFormat>,
     /// The most features in a tile
     #[arg(long, value_name = "N")]
     max_features: Option<u32>,
@@ -63,12 +81,27 @@ pub struct TilingFlags {
     /// The side of a grid's cell, in metres
     #[arg(long, value_name = "M", value_parser = values::non_negative)]
     cell_size: Option<f64>,
+    /// The most points in a point cloud's tile [default: 50000]
+    #[arg(long, value_name = "N")]
+    max_points: Option<u32>,
+    /// How geometry is quantized and compressed [default: none]
+    #[arg(long, value_name = "none|meshopt|draco", value_parser = values::choice::<Compression>)]
+    compress: Option<Compression>,
+    /// 3D Tiles 1.1, or 1.0 for older viewers [default: 3dtiles]
+    #[arg(long, value_name = "3dtiles|3dtiles-1.0", value_parser = values::choice::<TileFormat>)]
+    format: Option<TileFormat>,
+    /// Any of a layer's settings, as a project stores them; other flags win
+    #[arg(long, value_name = "JSON")]
+    settings: Option<String>,
     /// The memory that an import may work in, such as 512M
     #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
     memory: Option<u64>,
+    #[command(flatten)]
+    features: FeatureFlags,
 }
 
-fn lay<T: Clone>(setting: &mut T, flag: &Option<T>) {
+/// Gives a setting the flag's value, if the flag was passed.
+pub fn lay<T: Clone>(setting: &mut T, flag: &Option<T>) {
     if let Some(value) = flag {
         setting.clone_from(value);
     }
@@ -77,12 +110,16 @@ fn lay<T: Clone>(setting: &mut T, flag: &Option<T>) {
 impl TilingFlags {
     fn apply(&self, settings: &mut LayerSettings) {
         let recipe = &mut settings.recipe;
+        self.features.apply(recipe);
         lay(&mut recipe.scheme, &self.scheme);
         lay(&mut recipe.tiling, &self.tiling.map(Some));
         lay(&mut recipe.refine, &self.refine);
         lay(&mut recipe.height_field, &self.height_field);
         lay(&mut recipe.default_height, &self.default_height);
         lay(&mut recipe.height_ref, &self.height_ref.map(Some));
+        lay(&mut recipe.max_points, &self.max_points);
+        lay(&mut recipe.compress, &self.compress);
+        lay(&mut recipe.format, &self.format);
         lay(&mut recipe.max_features, &self.max_features);
         lay(
             &mut recipe.max_bytes,
@@ -90,6 +127,10 @@ impl TilingFlags {
                 .max_bytes
                 .map(|bytes| u32::try_from(bytes).unwrap_or(u32::MAX)),
         );
+        lay(&mut recipe.up, &self.up.map(Some));
+        lay(&mut recipe.unit, &self.unit.map(Some));
+        lay(&mut recipe.max_triangles, &self.max_triangles);
+        lay(&mut recipe.textures, &self.textures);
         lay(&mut recipe.cell_size, &self.cell_size.map(Some));
         lay(&mut settings.place, &self.place.map(Some));
     }
@@ -104,12 +145,7 @@ impl ReadFlags {
             .iter()
             .map(|text| text.parse::<Header>())
             .collect::<Result<_, _>>()?;
-        let read_style = |path: &PathBuf| {
-            let chain = Chain::from_json(&batch::read_text(path)?)
-                .and_then(|chain| chain.compile().map(|_| chain));
-            chain.map_err(|error| Problem::from(error).at(path.display()))
-        };
-        let style = self.style.as_ref().map(read_style).transpose()?;
+        let style = self.style.as_deref().map(batch::read_style).transpose()?;
         let reading = Reading {
             layers: self.layers,
             headers,
@@ -117,10 +153,18 @@ impl ReadFlags {
             watch: watch.clone(),
         };
         Batch::new(inputs, reading, |settings| {
+            if let Some(changes) = &tiling.settings {
+                *settings = settings.overlaid(changes)?;
+            }
             tiling.apply(settings);
+            self.source.apply(&mut settings.recipe);
             lay(&mut settings.recipe.crs, &self.crs.clone().map(Some));
             lay(&mut settings.recipe.bbox, &self.bbox.map(Some));
-            lay(&mut settings.style, &style);
+            lay(&mut settings.filter, &self.filter);
+            if let Some(style) = &style {
+                (settings.style, settings.style_file, settings.bake) = (style.clone(), None, true);
+            }
+            Ok(())
         })
     }
 }

@@ -2,7 +2,9 @@
 
 mod arguments;
 mod commands;
+mod features;
 mod inputs;
+mod query;
 mod studio;
 mod summary;
 mod terminal;

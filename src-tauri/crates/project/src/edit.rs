@@ -112,8 +112,8 @@ impl<'a> Edit<'a> {
     }
 
     fn put_layer(&mut self, layer: Layer) -> Result<()> {
-        let source = paths::to_stored(&layer.source, self.folder);
-        self.set(&layer_key(layer.id), Some(Layer { source, ..layer }))
+        let layer = paths::converted(layer, &|path| paths::to_stored(path, self.folder));
+        self.set(&layer_key(layer.id), Some(layer))
     }
 
     /// The layers in order.
@@ -126,10 +126,9 @@ impl<'a> Edit<'a> {
         let layer: Layer = self
             .get(&layer_key(id))?
             .ok_or(ProjectError::NoSuchLayer(id))?;
-        Ok(Layer {
-            source: paths::from_stored(&layer.source, self.folder),
-            ..layer
-        })
+        Ok(paths::converted(layer, &|path| {
+            paths::from_stored(path, self.folder)
+        }))
     }
 
     /// The document under `key`.

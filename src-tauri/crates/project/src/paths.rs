@@ -2,6 +2,37 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use serde_json::Value;
+
+use crate::Layer;
+
+/// Settings that are paths, besides those whose name ends in `File`.
+const PATHS: [&str; 4] = ["clamp", "geoidGrid", "shiftGrid", "instance"];
+
+/// The layer with each of its paths converted: its source, and every setting that is one.
+pub(crate) fn converted(mut layer: Layer, convert: &dyn Fn(&str) -> String) -> Layer {
+    fn visit(settings: &mut Value, convert: &dyn Fn(&str) -> String) {
+        for (name, setting) in settings.as_object_mut().into_iter().flatten() {
+            match setting {
+                Value::String(path) if name.ends_with("File") || PATHS.contains(&name.as_str()) => {
+                    *path = convert(path)
+                }
+                Value::Array(paths) if name.ends_with("Files") => {
+                    paths.iter_mut().for_each(|path| {
+                        *path = path
+                            .as_str()
+                            .map_or(Value::Null, |path| convert(path).into())
+                    });
+                }
+                other => visit(other, convert),
+            }
+        }
+    }
+    layer.source = convert(&layer.source);
+    visit(&mut layer.settings, convert);
+    layer
+}
+
 /// Whether `source` starts with a scheme, such as `https:` or `sample:`. One letter is a drive.
 fn has_scheme(source: &str) -> bool {
     let letter = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);

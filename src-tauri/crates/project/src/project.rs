@@ -236,8 +236,9 @@ fn rebase_sources(connection: &mut Connection, from: Option<&Path>, to: &Path) -
         // One statement for all, since one layer's new text may be another's old.
         let mut moved = serde_json::Map::new();
         for json in layers {
-            let mut layer: Layer = serde_json::from_str(&json)?;
-            layer.source = paths::to_stored(&paths::from_stored(&layer.source, from), Some(to));
+            let layer: Layer = paths::converted(serde_json::from_str(&json)?, &|path| {
+                paths::to_stored(&paths::from_stored(path, from), Some(to))
+            });
             moved.insert(json, serde_json::to_string(&layer)?.into());
         }
         let update = format!(

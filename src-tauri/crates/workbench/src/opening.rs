@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3};
+use glam::DVec3;
 use tegel_fetch::{Access, Fetcher, Header, Scope};
-use tegel_geo::{Crs, Geodetic};
-use tegel_sources::{Baking, HeightRef, Info, Source, TileSetFactory};
-use tegel_style::{Chain, Styler};
+use tegel_geo::Crs;
+use tegel_sources::{HeightRef, Info, Source, TileSetFactory};
 use tegel_tileset::{LayerFrame, Tileset};
 
-use crate::api::{LayerSettings, Placement};
+use crate::api::LayerSettings;
 use crate::input::Input;
 use crate::runtime::runtime;
+use crate::styling::{Purpose, baking};
 use crate::{Problem, ProblemKind, Result, Watch};
 
 /// Opens sources. Clones share their imports and their connections.
@@ -20,6 +20,7 @@ pub(crate) struct Opener {
     pub fetcher: Fetcher,
     factory: TileSetFactory,
     headers: Vec<Header>,
+    purpose: Purpose,
 }
 
 /// A source with its root document read.
@@ -32,6 +33,8 @@ pub(crate) struct Opened {
     pub name: String,
     pub frame: LayerFrame,
     pub warnings: Vec<String>,
+    /// The edges of a composed tileset's tiles without content, in its own frame.
+    pub outlines: Arc<[[DVec3; 2]]>,
 }
 
 impl Opener {
@@ -42,6 +45,7 @@ impl Opener {
         Self {
             fetcher,
             headers,
+            purpose: Purpose::Preview,
             factory: memory
                 .into_iter()
                 .fold(factory, TileSetFactory::with_memory),
@@ -53,7 +57,15 @@ impl Opener {
         Self::new(self.headers.clone(), None)
     }
 
-    fn access(&self, settings: &LayerSettings) -> Access {
+    /// An opener that bakes each layer's style into its tiles, where the layer says so.
+    pub fn for_export(&self) -> Self {
+        Self {
+            purpose: Purpose::Export,
+            ..self.clone()
+        }
+    }
+
+    pub fn access(&self, settings: &LayerSettings) -> Access {
         Access {
             headers: self.headers.clone(),
             auth: settings.auth.clone(),
@@ -62,10 +74,27 @@ impl Opener {
 
     /// The files of an existing tileset, unread, and so also of one that cannot be parsed.
     pub fn scope(&self, input: &Input, settings: &LayerSettings) -> Result<Scope> {
-        Ok(self.fetcher.open(input.whole(), self.access(settings))?)
+        match input.composition() {
+            Some(composition) => composition.open(&self.fetcher, input, self.access(settings)),
+            None => Ok(self.fetcher.open(input.whole(), self.access(settings))?),
+        }
+    }
+
+    /// The source of a layer that is composed in the project.
+    fn composed(&self, input: &Input, settings: &LayerSettings) -> Result<Option<Arc<dyn Source>>> {
+        let open = |_| {
+            Ok(tegel_sources::tileset_source(
+                self.scope(input, settings)?,
+                input.name(),
+            )?)
+        };
+        input.composition().map(open).transpose()
     }
 
     pub fn info(&self, input: &Input, settings: &LayerSettings, watch: &Watch) -> Result<Info> {
+        if let Some(source) = self.composed(input, settings)? {
+            return Ok(source.info());
+        }
         let factory = self.factory.clone().with_access(self.access(settings));
         Ok(runtime()?.block_on(factory.info(input.whole(), &settings.recipe, watch.opening()))?)
     }
@@ -78,19 +107,24 @@ impl Opener {
         afresh: bool,
         watch: &Watch,
     ) -> Result<Opened> {
-        if let (true, Ok(scope)) = (afresh, self.scope(input, settings)) {
+        let composed = self.composed(input, settings)?;
+        if afresh
+            && composed.is_none()
+            && let Ok(scope) = self.scope(input, settings)
+        {
             scope.forget(scope.root());
         }
         let factory = self.factory.clone().with_access(self.access(settings));
+        let baking = baking(settings, self.purpose)?;
         let (source, root) = runtime()?.block_on(async {
-            let source = factory
-                .open(
-                    input.whole(),
-                    &settings.recipe,
-                    &Baking::default(),
-                    watch.opening(),
-                )
-                .await?;
+            let source = match composed {
+                Some(source) => source,
+                None => {
+                    factory
+                        .open(input.whole(), &settings.recipe, &baking, watch.opening())
+                        .await?
+                }
+            };
             source
                 .read(source.root())
                 .await
@@ -100,6 +134,10 @@ impl Opener {
             Tileset::parse(&root.bytes).map_err(|error| Problem::new(error).at(input.stored()))?;
         let (info, tiling) = (source.info(), source.tiling());
         Ok(Opened {
+            outlines: input
+                .composition()
+                .map(|_| crate::compose::empty_outlines(&tileset).into())
+                .unwrap_or_default(),
             frame: if tiling.is_some() {
                 LayerFrame::World
             } else {
@@ -122,17 +160,8 @@ impl Opener {
 
 /// The frame in which an existing tileset states its coordinates.
 fn frame(settings: &LayerSettings, info: &Info) -> Result<LayerFrame> {
-    if let Some(Placement {
-        lon,
-        lat,
-        height,
-        heading,
-    }) = settings.place
-    {
-        let turn = DMat4::from_rotation_z(-heading.to_radians());
-        return Ok(LayerFrame::Local(
-            Geodetic::from_degrees(lon, lat, height).enu_frame() * turn,
-        ));
+    if let Some(place) = settings.place {
+        return Ok(LayerFrame::Local(place.transform()));
     }
     let Some(code) = settings.recipe.crs.as_ref().or(info.crs.as_ref()) else {
         return Ok(LayerFrame::World);
@@ -162,9 +191,4 @@ pub(crate) fn stored_settings(layer: &tegel_project::Layer) -> Result<LayerSetti
         ))
         .help("the project may be from a newer Tegel")
     })
-}
-
-/// The compiled style; `None` where it changes nothing.
-pub(crate) fn styler(style: &Chain) -> Result<Option<Styler>> {
-    Ok(Some(style.compile()?).filter(|styler| !styler.is_empty()))
 }

@@ -3,9 +3,16 @@
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail by panicking")]
 
 mod build;
+mod builder;
 mod desk;
+mod doctor;
 mod doors;
 mod fixtures;
 mod host;
+mod projects;
+mod query;
+mod remote;
+mod models;
 mod render;
 mod select;
+mod serve;

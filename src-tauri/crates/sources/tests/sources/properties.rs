@@ -86,6 +86,7 @@ fn a_filter_and_colours_are_baked() {
     let input = studio.write("city.geojson", collection(&city(20, 5.0)));
     let open = |colour: [u8; 4]| {
         let baking = Baking {
+            placement: None,
             filter: Some(Hook::new("B7", |properties| properties["id"] == "B7")),
             colour: Some(Hook::new(format!("{colour:?}"), move |_| Some(colour))),
         };
@@ -102,7 +103,8 @@ fn a_filter_and_colours_are_baked() {
     let (red, blue) = (open([255, 0, 0, 255]), open([0, 0, 255, 255]));
     let content = root_content(&red);
     assert_eq!(ids(&content), ["B7"]);
-    assert_eq!(content.primitives[0].colors, [[255, 0, 0, 255]; 24]);
+    // Red leaves only the red of the plain walls.
+    assert_eq!(content.primitives[0].colors, [[226, 0, 0, 255]; 24]);
     assert_ne!(
         red.key("tiles/0/0_0.glb").unwrap(),
         blue.key("tiles/0/0_0.glb").unwrap()

@@ -2,6 +2,8 @@
 
 use serde::Deserialize;
 use serde_json::Value;
+use tegel_validate::{Fault, Fix, Profile};
+use tegel_style::{Chain, Completions, FieldSummary, Language, StyleError};
 use ts_rs::TS;
 
 use super::*;
@@ -77,6 +79,56 @@ commands! {
     /// Puts a secret in the system keychain, for a layer's `auth` to refer to by this name.
     StoreSecret => store_secret(name: String, secret: String) -> ();
 
+    /// Adds another layer on the same source, which is loaded only once.
+    DuplicateLayer => duplicate_layer(layer: LayerId) -> LayerId;
+    /// The size of a layer's export, and the command that writes it to `output`.
+    Forecast => forecast(layer: LayerId, output: String) -> Forecast;
+    /// Coordinate systems by words of their code, name or area, best first.
+    SearchCrs => search_crs(text: String) -> Vec<CrsChoice>;
+    /// How a layer reaches WGS84; null where it has no place on Earth yet.
+    DescribeCrs => describe_crs(layer: LayerId) -> Option<CrsFacts>;
+
+    /// Replaces a layer's style and unlinks its file. A wrong one changes nothing: its fault is the reply.
+    SetStyle => set_style(layer: LayerId, style: Chain, gesture: Option<String>) -> Option<StyleError>;
+    /// Reads the JSON of a chain or of a 3D Tiles style.
+    ParseStyle => parse_style(text: String) -> Chain;
+    /// Takes a layer's style from a file. A linked one is followed as it changes.
+    ImportStyle => import_style(layer: LayerId, path: String, link: bool) -> ();
+    /// Writes a layer's style: `standard` as a 3D Tiles style, and otherwise as a chain.
+    SaveStyle => save_style(layer: LayerId, path: String, replace: bool, standard: bool) -> ();
+    /// A layer's properties with their histograms, and the palettes.
+    StyleChoices => style_choices(layer: LayerId) -> StyleChoices;
+    /// The first fault in an expression or a filter.
+    CheckText => check_text(language: Language, text: String) -> Option<StyleError>;
+    /// What could be typed after `cursor` characters of an expression or a filter.
+    Complete => complete(language: Language, text: String, cursor: usize, fields: Vec<FieldSummary>) -> Completions;
+
+    /// Some rows of a layer's attribute table. The first call starts reading its features.
+    FeatureRows => feature_rows(layer: LayerId, query: FeatureQuery, offset: usize, count: usize) -> FeaturePage;
+    /// Writes what a query finds to a `.csv` or `.geojson` file. Replies with the count.
+    SaveFeatures => save_features(layer: LayerId, query: FeatureQuery, path: String, replace: bool) -> usize;
+    /// Frees the attribute table, or stops its reading.
+    ForgetFeatures => forget_features() -> ();
+    /// West, south, east and north of the ground in the viewport.
+    ViewArea => view_area() -> [f64; 4];
+
+    /// Starts composing a tileset, or editing an open one. Replies with its layer.
+    Compose => compose(start: CompositionStart) -> LayerId;
+    /// A composed tileset's outline and broken rules, and the form of one tile.
+    ReadComposition => read_composition(tile: TileRef) -> CompositionView;
+    /// Changes a composed tile, and replies with the path to go on with. Wait for that before the next edit.
+    EditTile => edit_tile(tile: TileRef, edit: TileEdit, gesture: Option<String>) -> String;
+    /// Validates a composed tileset with its contents. A later call cancels this one.
+    CheckComposition => check_composition(layer: LayerId) -> Vec<TileFault>;
+    /// Outlines a composed tile in the viewport, or none.
+    MarkTile => mark_tile(tile: Option<TileRef>) -> ();
+    /// Drops the edits to someone's tileset.
+    DiscardComposition => discard_composition(layer: LayerId) -> ();
+
+    /// Serves the visible layers to other viewers, on loopback. Replies with the URL.
+    StartServing => start_serving() -> String;
+    /// Ends that.
+    StopServing => stop_serving() -> ();
     /// Starts an export; it shows in the session's jobs.
     Export => export(layers: Vec<LayerId>, path: String, replace: bool) -> JobId;
     /// Cancels a running job, or forgets one that has ended.
@@ -92,6 +144,8 @@ commands! {
     SetDisplay => set_display(display: Display) -> ();
     /// Chooses what a click does; also clears the measurement.
     SetTool => set_tool(tool: Tool) -> ();
+    /// Shows handles that move, turn and scale a layer, which is first put on the Earth if it is not.
+    PlaceLayer => place_layer(layer: LayerId) -> ();
     /// Replaces the project's camera bookmarks.
     SetBookmarks => set_bookmarks(bookmarks: Vec<Bookmark>) -> ();
 
@@ -122,6 +176,29 @@ commands! {
     RetryChange => retry_change(layer: LayerId, change: f64) -> ();
     /// Changes the simulated network and the memory budget.
     SetConditions => set_conditions(conditions: Conditions) -> ();
+
+    /// The latest check, repair and comparison; null where they are as at `revision`.
+    Findings => findings(revision: Option<f64>) -> Option<Box<Findings>>;
+    /// Starts checking a layer. One that Tegel tiles is exported to a temporary folder for that.
+    Check => check(layer: LayerId, profile: Profile, deep: bool) -> ();
+    /// Stops or forgets the check.
+    ClearCheck => clear_check() -> ();
+    /// Writes the check's report: as JSON where the path ends in `.json`, else as an HTML page.
+    SaveReport => save_report(path: String, replace: bool) -> ();
+    /// Selects the tile of a finding, flies there and draws its fault; without either, clears that.
+    PointAt => point_at(layer: LayerId, tile: Option<String>, fault: Option<Fault>) -> ();
+    /// Repairs a temporary copy of a layer, and shows that in its place.
+    PreviewRepair => preview_repair(layer: LayerId, fixes: Vec<Fix>, height: Option<f64>) -> ();
+    /// Shows the repaired copy, or the original.
+    ShowRepair => show_repair(shown: bool) -> ();
+    /// Writes the repaired copy to a folder or a `.3tz` package.
+    SaveRepair => save_repair(path: String, replace: bool) -> ();
+    /// Stops or forgets the repair.
+    DiscardRepair => discard_repair() -> ();
+    /// Starts comparing a layer with an earlier tileset.
+    Compare => compare(layer: LayerId, before: String) -> ();
+    /// Stops or forgets the comparison.
+    ClearComparison => clear_comparison() -> ();
 
     /// Restarts a layer's engine from nothing and records it.
     StartRecording => start_recording(layer: LayerId) -> ();

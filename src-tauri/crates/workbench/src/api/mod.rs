@@ -5,7 +5,10 @@
 //! while anything moves. Large things are pulled: on each status, an open panel asks for the rows
 //! in sight, or for what changed since its cursor. A closed panel and an idle studio cost nothing.
 
+mod authoring;
+mod builder;
 mod command;
+mod doctor;
 mod plan;
 mod session;
 mod tiles;
@@ -13,7 +16,10 @@ mod tiles;
 mod typescript;
 mod viewport;
 
+pub use authoring::*;
+pub use builder::*;
 pub use command::*;
+pub use doctor::*;
 pub use plan::*;
 pub use session::*;
 pub use tiles::*;

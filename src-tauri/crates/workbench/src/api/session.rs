@@ -42,12 +42,16 @@ wire! {
         pub selection: Option<Selection>,
         pub display: Display,
         pub tool: Tool,
+        /// What the area tool drew, until another tool is chosen.
+        pub area: Option<Area>,
         pub conditions: Conditions,
         pub paused: bool,
         /// The layer being recorded.
         pub recording: Option<LayerId>,
         pub replay: Option<Replay>,
         pub jobs: Vec<Job>,
+        /// The URL at which the live project is being served.
+        pub serving: Option<String>,
         /// The graphics adapter's name, or why there is none.
         pub adapter: Result<String, Problem>,
     }
@@ -58,6 +62,8 @@ wire! {
         pub name: String,
         /// The path or URL, without secrets.
         pub input: String,
+        /// Where it is composed or edited in the project, a mark that changes with each edit.
+        pub composition: Option<String>,
         pub settings: LayerSettings,
         pub state: LayerState,
         /// What the source holds; null until it has been read.
@@ -76,10 +82,16 @@ wire! {
         pub visible: bool,
         /// How data is tiled. For an existing tileset only `crs` applies: its coordinate system.
         pub recipe: Recipe,
-        /// Puts an existing tileset that has only a frame of its own on the Earth.
+        /// Puts a model or a tileset that has only a frame of its own on the Earth.
         pub place: Option<Placement>,
         /// The middlewares that colour and filter its features.
         pub style: Chain,
+        /// The file that the style follows, if it is linked to one.
+        pub style_file: Option<String>,
+        /// Whether an export holds the style, and so looks as the viewport does.
+        pub bake: bool,
+        /// CQL2 text: only these features belong to the layer. Empty for all.
+        pub filter: String,
         /// Heavier layers load first.
         pub weight: f64,
         /// Features with the same id in several tiles are one feature, and are drawn once.
@@ -99,6 +111,9 @@ wire! {
         pub height: f64,
         /// Degrees clockwise from north, of its y axis.
         pub heading: f64,
+        /// The factor by which it is enlarged.
+        #[serde(default = "Placement::unscaled")]
+        pub scale: f64,
     }
 
     /// Whether a layer's source is open.
@@ -124,6 +139,8 @@ wire! {
     pub struct Job {
         pub id: JobId,
         pub title: String,
+        /// The layers that it works on.
+        pub layers: Vec<LayerId>,
         pub state: JobState,
     }
 
@@ -190,6 +207,9 @@ impl Default for LayerSettings {
             recipe: Recipe::default(),
             place: None,
             style: Chain::default(),
+            style_file: None,
+            bake: true,
+            filter: String::new(),
             weight: 1.0,
             draw_once: false,
             auth: None,

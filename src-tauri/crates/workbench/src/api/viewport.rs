@@ -113,6 +113,21 @@ wire! {
         Select,
         /// Each click adds a point to the measured line.
         Measure,
+        /// A drag draws a rectangle, which becomes the session's `area`; the tool then ends.
+        Area,
+        /// The handles of `placeLayer` are dragged, and a click stands that layer there.
+        Place,
+    }
+
+    /// A rectangle on the level ground.
+    #[derive(Copy)]
+    pub struct Area {
+        /// Whether `bounds` is in degrees, rather than in metres along x and y.
+        pub on_earth: bool,
+        /// West, south, east and north. West is above east across the antimeridian.
+        pub bounds: [f64; 4],
+        /// The ground's height.
+        pub height: f64,
     }
 
     /// The measured line, in metres.

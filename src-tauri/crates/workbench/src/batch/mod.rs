@@ -1,8 +1,12 @@
 //! The studio's jobs, done once and without a face: what the command line calls.
 
+mod clouds;
+mod doctor;
 mod picture;
+mod query;
 mod replay;
 mod selection;
+mod serve;
 mod stage;
 
 use std::path::Path;
@@ -17,13 +21,15 @@ use crate::opening::{Opener, stored_settings};
 use crate::output::Staged;
 use crate::{ExportReport, Problem, Result, Watch};
 
+pub use crate::query::Found;
+pub use crate::styling::read_style;
 pub use picture::{PictureOptions, PictureReport};
 pub use replay::{ReplayReport, ReplayStep, replay};
 pub use selection::{Explained, Selected, Views};
+pub use serve::serve;
 pub use tegel_fetch::Header;
-pub use tegel_sources::{HeightRef, Info, Refinement, Scheme, TreeForm};
-pub use tegel_style::Chain;
-pub use tegel_validate::{Profile, Report, Severity};
+pub use tegel_sources::{Compression, TileFormat, HeightRef, Info, Recipe, Refinement, Scheme, Surfaces, TextureFormat, TreeForm, Up};
+pub use tegel_validate::{Diff, Fix, Profile, RepairOptions, RepairReport, Report};
 
 /// How inputs are read.
 #[derive(Default)]
@@ -67,14 +73,15 @@ pub fn read_text(path: &Path) -> Result<String> {
 }
 
 fn project_parts(input: &Input, all: bool) -> Result<Vec<Part>> {
+    let project = Project::open(input.stored())?;
     let part = |layer: tegel_project::Layer| {
         Ok(Part {
             settings: stored_settings(&layer)?,
-            input: Input::restored(&layer.source),
+            input: crate::compose::with_stored(&project, layer.id, Input::restored(&layer.source))?,
             name: layer.name,
         })
     };
-    let parts: Vec<_> = Project::open(input.stored())?
+    let parts: Vec<_> = project
         .layers()?
         .into_iter()
         .map(part)
@@ -90,14 +97,15 @@ impl Batch {
     pub fn new(
         inputs: &[String],
         reading: Reading,
-        adjust: impl Fn(&mut LayerSettings),
+        adjust: impl Fn(&mut LayerSettings) -> Result<()>,
     ) -> Result<Self> {
         let named: Vec<_> = inputs
             .iter()
             .map(|input| Input::parse(input))
             .collect::<Result<_>>()?;
-        let mut parts = Vec::new();
+        let (mut parts, mut loose) = (Vec::new(), Vec::new());
         for input in &named {
+            loose.extend(matches!(input.kind(), InputKind::Source).then_some(parts.len()));
             match input.kind() {
                 InputKind::Project => {
                     parts.extend(project_parts(input, !reading.layers.is_empty())?)
@@ -114,7 +122,16 @@ impl Batch {
                 }),
             }
         }
-        parts.iter_mut().for_each(|part| adjust(&mut part.settings));
+        clouds::gather(&mut parts, &loose);
+        for part in &mut parts {
+            adjust(&mut part.settings)?;
+            crate::styling::parse_filter(&part.settings.filter)?;
+            // A project that travelled without its style file still has the last good style.
+            let linked = part.settings.style_file.as_deref().map(Path::new);
+            if let Some(file) = linked.filter(|file| file.exists()) {
+                part.settings.style = read_style(file)?;
+            }
+        }
         let mut batch = Self {
             parts,
             named,
@@ -125,41 +142,39 @@ impl Batch {
         Ok(batch)
     }
 
-    /// A layer answers to its name in the project, and to the one that its source gives it.
+    /// A layer answers to its name in the project, and to those of its source's layers, of which
+    /// it then reads only the wanted ones.
     fn keep_layers(&mut self, wanted: &[String]) -> Result<()> {
         if wanted.is_empty() {
             return Ok(());
         }
-        let mut names: Vec<_> = self
-            .parts
-            .iter()
-            .map(|part| vec![part.name.clone()])
-            .collect();
-        let unknown = |names: &[Vec<String>]| {
-            wanted
-                .iter()
-                .find(|name| !names.iter().flatten().any(|own| own == *name))
-        };
-        if unknown(&names).is_some() {
-            for (part, names) in self.parts.iter().zip(&mut names) {
-                names.extend(
-                    self.opener
-                        .info(&part.input, &part.settings, &self.watch)?
-                        .layers
-                        .into_iter()
-                        .map(|layer| layer.name),
-                );
-                names.dedup();
+        let has_sources = self.named.iter().any(|input| matches!(input.kind(), InputKind::Source));
+        let asks_sources = has_sources || !wanted.iter().all(|name| self.parts.iter().any(|part| part.name == *name));
+        let (mut names, mut kept) = (Vec::new(), Vec::new());
+        for mut part in std::mem::take(&mut self.parts) {
+            let mut own = Vec::new();
+            if asks_sources {
+                // The other layers are not imported, and so cannot stand in the way.
+                let mut narrowed = part.settings.clone();
+                narrowed.recipe.layers = wanted.into();
+                let info = self.opener.info(&part.input, &narrowed, &self.watch)?;
+                own.extend(info.layers.into_iter().map(|layer| layer.name));
+            }
+            let chosen: Vec<_> = wanted.iter().filter(|name| own.contains(name)).cloned().collect();
+            names.extend(own);
+            names.extend((!names.contains(&part.name)).then(|| part.name.clone()));
+            if !chosen.is_empty() {
+                part.settings.recipe.layers = chosen;
+                kept.push(part);
+            } else if wanted.contains(&part.name) {
+                kept.push(part);
             }
         }
-        if let Some(name) = unknown(&names) {
+        if let Some(name) = wanted.iter().find(|name| !names.contains(name)) {
             return Err(Problem::new(format!("there is no layer {name:?}"))
-                .help(format!("choose from: {}", names.concat().join(", "))));
+                .help(format!("choose from: {}", names.join(", "))));
         }
-        let mut is_wanted = names
-            .iter()
-            .map(|names| names.iter().any(|name| wanted.contains(name)));
-        self.parts.retain(|_| is_wanted.next() == Some(true));
+        self.parts = kept;
         Ok(())
     }
 
@@ -190,7 +205,13 @@ impl Batch {
 
     /// Describes the input. A project is described by its layers together.
     pub fn info(&self) -> Result<Info> {
-        let describe = |part: &Part| self.opener.info(&part.input, &part.settings, &self.watch);
+        let describe = |part: &Part| {
+            let mut info = self.opener.info(&part.input, &part.settings, &self.watch)?;
+            if !part.settings.filter.trim().is_empty() {
+                info.features = Some(self.find(part, &Default::default())?.count() as u64);
+            }
+            Ok(info)
+        };
         if !self
             .named
             .iter()
@@ -217,6 +238,8 @@ impl Batch {
                 .iter()
                 .filter_map(|info| info.features)
                 .reduce(|a, b| a + b),
+            triangles: None,
+            size: None,
             tiles: infos
                 .iter()
                 .filter_map(|info| info.tiles)
@@ -229,6 +252,7 @@ impl Batch {
                 })
                 .collect(),
             fields: Vec::new(),
+            vector: None,
             synthetic: infos.iter().any(|info| info.synthetic),
             copyright: None,
             skipped: infos.iter().map(|info| info.skipped).sum(),
@@ -240,27 +264,6 @@ impl Batch {
         })
     }
 
-    /// Checks a tileset, or a single content, subtree or schema.
-    pub fn validate(&self, profile: Profile, deep: bool) -> Result<Report> {
-        let (part, options) = (
-            self.only()?,
-            tegel_validate::Options {
-                profile,
-                deep,
-                ..Default::default()
-            },
-        );
-        let scope = self
-            .opener
-            .scope(&part.input, &part.settings)?
-            .revalidating();
-        Ok(tegel_validate::validate(
-            &scope,
-            &options,
-            &self.watch.observer("Validating"),
-        )?)
-    }
-
     /// Makes a project of the layers, once each has been seen to open.
     pub fn new_project(&self, target: &Path, replace: bool) -> Result<()> {
         drop(self.stage(target, replace)?);
@@ -270,7 +273,8 @@ impl Batch {
                 .open(&part.input, &part.settings, false, &self.watch)?;
             let label = format!("Add {}", part.name);
             project.edit(&label, |edit| {
-                edit.add_layer(&part.name, part.input.stored(), json!(part.settings))
+                let id = edit.add_layer(&part.name, part.input.stored(), json!(part.settings))?;
+                edit.set_document(&crate::compose::document_key(id), json!(part.input.composition()))
             })?;
         }
         Ok(project.save_as(target, replace)?)

@@ -8,9 +8,9 @@ use tegel_geo::View;
 use tegel_render::Gpu;
 
 use super::Batch;
-use crate::opening::styler;
+use crate::styling::styler;
 use crate::runtime::{now, runtime};
-use crate::stream::{Decoding, LayerView, Loading, Stream};
+use crate::stream::{Decoding, LayerView, Loading, SharedContents, Stream};
 use crate::{Result, Watch};
 
 /// One picture is worth more memory than a studio that keeps running, but not all there is.
@@ -33,6 +33,7 @@ impl Stage {
         let loading = Loading {
             runtime: runtime()?.handle().clone(),
             fetcher: batch.opener.fetcher.clone(),
+            shared: SharedContents::default(),
             gpu,
             decoding,
             waker,
@@ -50,7 +51,7 @@ impl Stage {
                 .opener
                 .open(&part.input, &part.settings, false, &batch.watch)?;
             let mut stream = Stream::new(loading.clone(), Settings::default());
-            stream.restyle(styler(&part.settings.style)?);
+            stream.restyle(styler(&part.settings, Some(&opened))?);
             stream.show(&opened, part.settings.draw_once);
             stage.streams.push(stream);
             stage.warnings.extend(opened.warnings);

@@ -2,17 +2,19 @@
 
 mod cook;
 mod join;
+mod layout;
 
 use std::path::{Path, PathBuf};
 
-use tegel_tileset::LayerFrame;
-use tegel_validate::{Options, Profile, RepairOptions, Report, Severity};
+use tegel_validate::{Options, Profile, Report, Severity};
 
 use crate::api::LayerSettings;
 use crate::input::Input;
-use crate::opening::{Opened, Opener};
+use crate::opening::Opener;
 use crate::output::Staged;
-use crate::{Problem, Result, Watch};
+use crate::{Problem, Result, Watch, styling};
+pub(crate) use join::link_error;
+pub(crate) use layout::{Layout, copy, is_plain};
 
 /// How many of the broken rules an error quotes.
 const QUOTED_ISSUES: usize = 5;
@@ -79,40 +81,33 @@ impl Pending {
     }
 
     pub fn run(self, opener: &Opener, watch: &Watch) -> Result<ExportReport> {
-        let is_package = self
-            .target
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("3tz"));
-        let folder = if is_package {
-            self.staged.scratch("files")
-        } else {
-            self.staged.path()
-        };
-        let open = |part: &Part| opener.open(&part.input, &part.settings, false, watch);
-        let opened: Vec<_> = self.parts.iter().map(open).collect::<Result<_>>()?;
-        let stands_alone = matches!(&opened[..], [only] if matches!(only.frame, LayerFrame::World));
-        let names = if stands_alone {
-            vec![String::new()]
-        } else {
-            join::folder_names(&self.parts)
-        };
-
+        let folder = self.staged.tileset_folder();
+        let layout = Layout::open(&self.parts, opener, watch)?;
         let (mut report, mut ledger) = (ExportReport::default(), cook::Ledger::open(&self.target));
-        for ((part, opened), name) in self.parts.iter().zip(&opened).zip(&names) {
+        for ((part, opened), name) in self.parts.iter().zip(&layout.opened).zip(&layout.names) {
             let written = match opened.source.tiling() {
                 Some(tiling) => {
                     cook::write_all(tiling, &folder, name, &mut ledger, &mut report, watch)
                 }
-                None => copy(opened, &folder.join(name), &mut report, watch),
+                None => {
+                    layout::spare_contents(opened, &self.target)?;
+                    let recipe = &part.settings.recipe;
+                    if (recipe.compress, recipe.format) != Default::default() {
+                        report.warnings.push(format!("{} is tiled already, so it is copied without --compress or --format", part.name));
+                    }
+                    report.warnings.extend(opened.warnings.iter().cloned());
+                    copy(part, opened, opener, &folder.join(name), watch)
+                }
             };
             written.map_err(|problem| problem.at(part.input.stored()))?;
+            let unbaked = styling::export_unbaked(&part.settings, opened, &folder.join(name))?;
+            report.warnings.extend(unbaked);
         }
-        if !stands_alone {
-            join::write_root(&folder, &names, &opened)?;
-        }
+        layout.write_root(&folder)?;
 
         let options = Options {
             profile: Profile::Strict,
+            follow_remote: false,
             ..Options::default()
         };
         let verdict = tegel_validate::validate(
@@ -130,41 +125,15 @@ impl Pending {
         report
             .warnings
             .extend(warnings.map(|issue| format!("{}: {}", issue.path, issue.message)));
-        if !stands_alone || opened[0].source.tiling().is_none() {
+        if !layout.stands_alone() || layout.opened[0].source.tiling().is_none() {
             (report.tiles, report.contents) = (verdict.checked.tiles, verdict.checked.contents);
             report.bytes = verdict.checked.bytes as usize;
         }
-        if is_package {
-            watch.report("Packing", 0, 0)?;
-            tegel_fetch::write_package(&folder, &self.staged.path())?;
-        }
         watch.report("Finishing", 0, 0)?;
-        self.staged.publish()?;
+        self.staged.publish_tileset()?;
         ledger.close();
         Ok(report)
     }
-}
-
-/// Copies an existing tileset with all that it refers to.
-fn copy(opened: &Opened, folder: &Path, report: &mut ExportReport, watch: &Watch) -> Result<()> {
-    let Some(scope) = opened
-        .source
-        .scope()
-        .filter(|_| !matches!(opened.frame, LayerFrame::Projected(_)))
-    else {
-        return Err(Problem::new(
-            "a tileset in a projected coordinate system cannot be written as 3D Tiles",
-        )
-        .help("leave this layer out of the export"));
-    };
-    tegel_validate::repair(
-        scope,
-        folder,
-        &RepairOptions::none(),
-        &watch.observer("Copying"),
-    )?;
-    report.warnings.extend(opened.warnings.iter().cloned());
-    Ok(())
 }
 
 fn broken_rules(verdict: &Report) -> Problem {
@@ -181,4 +150,5 @@ fn broken_rules(verdict: &Report) -> Problem {
         verdict.errors
     ))
     .help("`tegel repair` writes a mended copy, which can be exported")
+    .kind(crate::ProblemKind::BreaksRules)
 }

@@ -17,6 +17,7 @@ use tegel_tileset::TileId;
 use tokio::task::AbortHandle;
 
 use super::load::{Arrival, Decoding, Loader, Outcome};
+use super::shared::{SharedContents, Slot};
 use crate::api::LoadedContent;
 use crate::runtime::now;
 
@@ -28,6 +29,7 @@ pub(crate) type Waker = Arc<dyn Fn() + Send + Sync>;
 pub(crate) struct Loading {
     pub runtime: tokio::runtime::Handle,
     pub fetcher: Fetcher,
+    pub shared: SharedContents,
     pub gpu: Option<Gpu>,
     pub decoding: Decoding,
     pub waker: Waker,
@@ -40,7 +42,7 @@ pub(crate) struct Loaded {
     pub uri: String,
     pub gpu: GpuContent,
     pub transform: DMat4,
-    pub features: Features,
+    pub features: Arc<Features>,
     pub details: LoadedContent,
     /// How many contents of the layer were loaded before it.
     pub order: usize,
@@ -48,6 +50,8 @@ pub(crate) struct Loaded {
     pub filtered_out: bool,
     /// For each feature, whether this content draws it; empty where it draws them all.
     mask: Vec<bool>,
+    /// Lets other layers on the same source find this content instead of loading it.
+    _shared: Arc<Slot>,
 }
 
 pub(crate) struct Host {
@@ -76,6 +80,13 @@ impl Host {
         }
     }
 
+    /// Moves what is loaded, as a preview of a tileset that is about to be placed anew.
+    pub fn shift(&mut self, by: DMat4) {
+        for loaded in self.contents.values_mut().flatten() {
+            loaded.transform = by * loaded.transform;
+        }
+    }
+
     pub fn read_from(&mut self, source: Arc<dyn Source>, draw_once: bool) {
         let Loading {
             fetcher, decoding, ..
@@ -83,8 +94,10 @@ impl Host {
         self.loader = Some(Loader {
             source,
             fetcher,
+            shared: self.loading.shared.clone(),
             decoding,
             draw_once,
+            describes_points: false,
         });
         self.statuses.clear();
     }
@@ -108,6 +121,11 @@ impl Host {
             .rev()
             .find(|entry| entry.0 == slot)
             .map(|entry| entry.1)
+    }
+
+    /// Whether the style needs more of a point cloud than is kept otherwise.
+    pub fn reads_points(&self) -> bool {
+        self.styler.as_ref().is_some_and(Styler::reads_points)
     }
 
     pub fn is_loading(&self) -> bool {
@@ -145,13 +163,15 @@ impl Host {
                 .or_default()
                 .push((slot, status));
         }
-        let (decoded, gpu) = match (outcome, &self.loading.gpu) {
+        let (shared, gpu) = match (outcome, &self.loading.gpu) {
             (Outcome::Reply(reply), _) => return (reply, phases, None),
             (Outcome::Content(_), None) => return (Reply::content(0, 0), phases, None),
-            (Outcome::Content(decoded), Some(gpu)) => (decoded, gpu),
+            (Outcome::Content(shared), Some(gpu)) => (shared, gpu),
         };
+        // A load fills its slot before it arrives.
+        let decoded = shared.decoded.wait();
         let started = now();
-        let gpu = match gpu.upload(&decoded.prepared) {
+        let gpu = match decoded.geometry.lock().upload(gpu) {
             Ok(gpu) => gpu,
             Err(error) => {
                 return (
@@ -173,19 +193,20 @@ impl Host {
             details: LoadedContent {
                 gpu_bytes: gpu.bytes() as usize,
                 phases: phases.into(),
-                ..decoded.details
+                ..decoded.details.clone()
             },
             gpu,
             transform: request.transform,
-            features: decoded.features,
+            features: decoded.features.clone(),
             order: self.loads,
             filtered_out: false,
             mask: Vec::new(),
+            _shared: shared.clone(),
         };
         (
             Reply::Content {
                 bytes,
-                features: decoded.keys,
+                features: decoded.keys.clone(),
             },
             phases,
             Some(loaded),
@@ -279,6 +300,10 @@ impl TileRenderer for Host {
     fn load(&mut self, request: Request) {
         let Some(loader) = self.loader.clone() else {
             return;
+        };
+        let loader = Loader {
+            describes_points: self.reads_points(),
+            ..loader
         };
         let (id, arrivals, wake) = (
             request.id,

@@ -12,6 +12,7 @@ use tegel_render::PreparedContent;
 use tegel_sources::{Source, SourceError};
 use tegel_tileset::{SubtreeFile, Tileset};
 
+use super::shared::{Geometry, SharedContents, Slot};
 use crate::api::LoadedContent;
 use crate::runtime::{compute, now};
 use crate::{Problem, Result};
@@ -41,12 +42,12 @@ pub(crate) struct Arrival {
 pub(crate) enum Outcome {
     /// Nothing that needs the GPU.
     Reply(Reply),
-    Content(Box<Decoded>),
+    Content(Arc<Slot>),
 }
 
 pub(crate) struct Decoded {
-    pub prepared: PreparedContent,
-    pub features: Features,
+    pub geometry: parking_lot::Mutex<Geometry>,
+    pub features: Arc<Features>,
     pub keys: Vec<FeatureKey>,
     pub details: LoadedContent,
 }
@@ -56,9 +57,12 @@ pub(crate) struct Decoded {
 pub(super) struct Loader {
     pub source: Arc<dyn Source>,
     pub fetcher: Fetcher,
+    pub shared: SharedContents,
     pub decoding: Decoding,
     /// Whether features with one id are one feature, to be drawn once.
     pub draw_once: bool,
+    /// Whether the style reads the position or the normal of each point.
+    pub describes_points: bool,
 }
 
 fn permanent(reason: impl ToString) -> Failure {
@@ -78,7 +82,17 @@ impl Loader {
             http_status: None,
         };
         if self.decoding != Decoding::Assumed || !names_a_model(&arrival.request.uri) {
-            let outcome = self.run(&mut arrival).await;
+            let slot = (self.shared).slot(
+                &self.source,
+                &arrival.request,
+                self.draw_once,
+                self.describes_points,
+            );
+            let _filling = slot.filling.lock().await;
+            let outcome = match slot.decoded.get() {
+                Some(_) => Ok(Outcome::Content(slot.clone())),
+                None => self.run(&mut arrival, &slot).await,
+            };
             arrival.outcome =
                 outcome.unwrap_or_else(|failure| Outcome::Reply(Reply::Failed(failure)));
         }
@@ -98,7 +112,7 @@ impl Loader {
             .bytes)
     }
 
-    async fn run(&self, arrival: &mut Arrival) -> Result<Outcome, Failure> {
+    async fn run(&self, arrival: &mut Arrival, slot: &Arc<Slot>) -> Result<Outcome, Failure> {
         let started = now();
         let url =
             tegel_fetch::resolve(self.source.root(), &arrival.request.uri).map_err(permanent)?;
@@ -121,7 +135,7 @@ impl Loader {
                 }
                 Outcome::Reply(Reply::Subtree(file))
             }
-            RequestKind::Content(_) => return self.content(&url, reply, arrival).await,
+            RequestKind::Content(_) => return self.content(&url, reply, arrival, slot).await,
         };
         arrival.phases.decode = Some([started, now()]);
         Ok(outcome)
@@ -133,6 +147,7 @@ impl Loader {
         url: &Url,
         reply: tegel_fetch::Reply,
         arrival: &mut Arrival,
+        slot: &Arc<Slot>,
     ) -> Result<Outcome, Failure> {
         let mut job = DecodeJob {
             bytes: reply.bytes,
@@ -141,6 +156,7 @@ impl Loader {
             request: arrival.request.clone(),
             decoding: self.decoding,
             draw_once: self.draw_once,
+            describes_points: self.describes_points,
         };
         let mut wanted = Vec::new();
         for _ in 0..=REFERENCE_DEPTH {
@@ -166,6 +182,10 @@ impl Loader {
             (arrival.phases.decode, job) = (Some(span), returned);
             match step.map_err(|problem| permanent(problem.message))? {
                 Step::Done(outcome) => return Ok(outcome),
+                Step::Decoded(decoded) => {
+                    slot.decoded.get_or_init(|| *decoded);
+                    return Ok(Outcome::Content(slot.clone()));
+                }
                 Step::Needs(uris) => wanted = uris,
             }
         }
@@ -180,10 +200,12 @@ struct DecodeJob {
     request: Request,
     decoding: Decoding,
     draw_once: bool,
+    describes_points: bool,
 }
 
 enum Step {
     Done(Outcome),
+    Decoded(Box<Decoded>),
     Needs(Vec<String>),
 }
 
@@ -223,20 +245,23 @@ impl DecodeJob {
         if !needs.is_empty() {
             return Ok(Step::Needs(needs));
         }
-        let content = content.map_err(Problem::new)?;
+        let mut content = content.map_err(Problem::new)?;
+        if self.describes_points {
+            content.describe_points(self.request.transform);
+        }
         if self.decoding == Decoding::Geometry {
             return done(Reply::content(0, 0));
         }
-        Ok(Step::Done(Outcome::Content(Box::new(Decoded {
-            prepared: PreparedContent::new(&content),
+        Ok(Step::Decoded(Box::new(Decoded {
+            geometry: Geometry::Prepared(PreparedContent::new(&content).into()).into(),
             keys: if self.draw_once {
                 self.keys(&content.features)
             } else {
                 Vec::new()
             },
             details: self.details(&content),
-            features: content.features,
-        }))))
+            features: content.features.into(),
+        })))
     }
 
     /// `uri`, and all else that the fetched files refer to: decoding stops at the first one missing.

@@ -2,6 +2,7 @@
 
 mod host;
 mod load;
+mod shared;
 mod state;
 
 use tegel_engine::{ComposableTileMapper, Settings};
@@ -13,6 +14,7 @@ use crate::opening::Opened;
 use crate::runtime::now;
 pub(crate) use host::{Host, Loaded, Loading};
 pub(crate) use load::Decoding;
+pub(crate) use shared::SharedContents;
 
 /// Bytes handed to the GPU for one layer in one frame; a larger content still goes, alone.
 const UPLOAD_BUDGET: u64 = 16 << 20;

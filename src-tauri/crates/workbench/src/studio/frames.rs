@@ -214,7 +214,14 @@ impl Studio {
             self.views(),
         );
         let mut picture = Picture::compose(self.subject(&layers));
+        self.doctor.mark(&mut picture, Palette::of(&self.display));
+        if picture.overlay.legend.is_none() {
+            picture.overlay.legend = self.style_legend(&layers);
+        }
         picture.overlay.compass = Some(self.navigation.camera.heading);
+        self.draw_compositions(&mut picture.overlay);
+        self.draw_area(&mut picture.overlay);
+        self.draw_gizmo(&mut picture.overlay);
         draw_measurement(
             &mut picture.overlay,
             &self.navigation.measured,

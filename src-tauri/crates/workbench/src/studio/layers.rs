@@ -5,9 +5,12 @@ use tegel_engine::Settings;
 
 use super::Studio;
 use crate::api::{FlyTarget, Layer, LayerId, LayerSettings, LayerState};
+use crate::compose;
+use crate::export::Part;
 use crate::input::{Input, InputKind};
-use crate::opening::{Opened, stored_settings, styler};
+use crate::opening::{Opened, stored_settings};
 use crate::stream::{LayerView, Stream};
+use crate::styling::styler;
 use crate::{Problem, Result, Watch};
 
 pub(super) struct LiveLayer {
@@ -43,6 +46,15 @@ impl LiveLayer {
         self.stream.view(self.id, &self.name)
     }
 
+    /// The layer as an export takes it.
+    pub fn part(&self) -> Part {
+        Part {
+            name: self.name.clone(),
+            input: self.input.clone(),
+            settings: self.settings.clone(),
+        }
+    }
+
     pub fn describe(&self) -> Layer {
         let info = self.opened.as_ref().map(|opened| opened.info.clone());
         let mut warnings = self
@@ -57,6 +69,10 @@ impl LiveLayer {
             id: self.id,
             name: self.name.clone(),
             input: self.input.stored().to_owned(),
+            composition: self
+                .input
+                .composition()
+                .map(|composition| composition.revision.clone()),
             settings: self.settings.clone(),
             state: match (&self.opening, &self.problem) {
                 (Some(opening), _) => LayerState::Opening {
@@ -78,7 +94,7 @@ impl LiveLayer {
     }
 
     /// Gives the engine the open source if the layer is visible, and frees its tiles if not.
-    fn present(&mut self) {
+    pub fn present(&mut self) {
         match self.opened.as_ref().filter(|_| self.settings.visible) {
             Some(opened) => self.stream.show(opened, self.settings.draw_once),
             None => self.stream.mapper.unload(),
@@ -98,11 +114,15 @@ impl Studio {
     pub(super) fn follow_layers(&mut self) -> Result<()> {
         let stored = self.project.layers()?;
         let settings: Vec<_> = stored.iter().map(stored_settings).collect::<Result<_>>()?;
+        let input = |layer: &tegel_project::Layer| {
+            compose::with_stored(&self.project, layer.id, self.facts.typed(&layer.source))
+        };
+        let inputs: Vec<_> = stored.iter().map(input).collect::<Result<_>>()?;
         let mut earlier = std::mem::take(&mut self.layers);
         if earlier.len() != stored.len() {
             self.cursors.forget();
         }
-        for (stored, settings) in stored.into_iter().zip(settings) {
+        for ((stored, settings), input) in stored.into_iter().zip(settings).zip(inputs) {
             let kept = earlier
                 .iter()
                 .position(|layer| layer.id == stored.id)
@@ -111,7 +131,7 @@ impl Studio {
             let mut layer = kept.unwrap_or_else(|| LiveLayer {
                 id: stored.id,
                 name: String::new(),
-                input: self.facts.typed(&stored.source),
+                input: input.clone(),
                 settings: LayerSettings::default(),
                 stream: Stream::new(self.loading.clone(), Settings::default()),
                 opened: None,
@@ -119,22 +139,35 @@ impl Studio {
                 problem: None,
                 is_new: false,
             });
-            let (before, input) = (
-                std::mem::replace(&mut layer.settings, settings),
-                self.facts.typed(&stored.source),
-            );
+            let before = std::mem::replace(&mut layer.settings, settings);
             let now = &layer.settings;
             reopen |= layer.input != input
                 || before.recipe != now.recipe
+                || before.filter != now.filter
                 || before.auth != now.auth
                 || before.place != now.place;
+            // The camera follows a layer that lands on the Earth, leaves it, or is sent far away.
+            let origins =
+                [before.place, now.place].map(|place| place.map(|place| place.origin().to_ecef()));
+            let has_left = match origins {
+                [Some(from), Some(to)] => {
+                    to.distance(self.navigation.camera.position)
+                        > 100.0 * from.distance(self.navigation.camera.position)
+                }
+                [from, to] => from != to,
+            };
+            if has_left && layer.opened.is_some() {
+                self.navigation.awaited = Some(layer.id);
+            }
+            let read_points = layer.stream.host.reads_points();
             if before.style != now.style {
-                match styler(&now.style) {
+                match styler(now, layer.opened.as_ref()) {
                     Ok(styler) => layer.stream.restyle(styler),
                     Err(problem) => self.report(problem.at(&stored.name)),
                 }
             }
-            if (before.visible, before.draw_once) != (now.visible, now.draw_once) {
+            let lacks_points = !read_points && layer.stream.host.reads_points();
+            if lacks_points || (before.visible, before.draw_once) != (now.visible, now.draw_once) {
                 layer.present();
                 self.cursors.forget();
             }
@@ -144,6 +177,8 @@ impl Studio {
                 self.open_layer(stored.id, false)?;
             }
         }
+        self.doctor
+            .forget(|id| earlier.iter().any(|removed| removed.id == id));
         let is_gone = |id| {
             self.replay.is_none() && !self.layers.iter().any(|l| l.id == id && l.settings.visible)
         };
@@ -152,6 +187,7 @@ impl Studio {
         self.display.isolate.take_if(
             |isolate| matches!(isolate, crate::api::Isolate::Tile { tile } if is_gone(tile.layer)),
         );
+        self.watch_files();
         self.redraw();
         Ok(())
     }
@@ -159,19 +195,69 @@ impl Studio {
     fn open_layer(&mut self, id: LayerId, afresh: bool) -> Result<()> {
         let (opener, mailbox, watch) =
             (self.opener.clone(), self.mailbox.clone(), Watch::default());
+        self.doctor.forget(|examined| examined == id);
+        let shared = self.shared_source(id).filter(|_| !afresh);
         let layer = self.layer(id)?;
         layer.opening = Some(Opening(watch.clone()));
         let (input, settings) = (layer.input.clone(), layer.settings.clone());
         self.loading.runtime.spawn_blocking(move || {
-            let opened = Problem::contain(|| opener.open(&input, &settings, afresh, &watch));
+            let opened = Problem::contain(|| {
+                shared.map_or_else(|| opener.open(&input, &settings, afresh, &watch), Ok)
+            });
             // A cancelled opening has been superseded, even if it got to its end.
             mailbox.post(move |studio| {
                 if !watch.is_cancelled() {
+                    // Another layer may have opened the same source meanwhile.
+                    let shared = studio.shared_source(id).filter(|_| !afresh);
+                    let opened = opened.map(|own| shared.unwrap_or(own));
                     studio.reporting(|studio| studio.finish_opening(id, opened));
+                    studio.reporting(|studio| studio.reload_style(id));
                 }
             });
         });
         Ok(())
+    }
+
+    /// The open source of another layer that reads and tiles the same input in the same way.
+    fn shared_source(&self, id: LayerId) -> Option<Opened> {
+        let own = self.layers.iter().find(|layer| layer.id == id)?;
+        let reads_alike = |other: &LayerSettings| {
+            own.settings
+                == LayerSettings {
+                    visible: own.settings.visible,
+                    style: own.settings.style.clone(),
+                    style_file: own.settings.style_file.clone(),
+                    bake: own.settings.bake,
+                    weight: own.settings.weight,
+                    ..other.clone()
+                }
+        };
+        (self.layers.iter())
+            .filter(|other| other.id != id && other.opening.is_none() && other.problem.is_none())
+            .find(|other| other.input == own.input && reads_alike(&other.settings))
+            .and_then(|other| other.opened.clone())
+    }
+
+    pub(crate) fn duplicate_layer(&mut self, layer: LayerId) -> Result<LayerId> {
+        let stored = self
+            .project
+            .layers()?
+            .into_iter()
+            .find(|stored| stored.id == layer);
+        let stored = stored.ok_or_else(|| Problem::new("that layer is gone"))?;
+        self.edit(&format!("Duplicate {}", stored.name), None, |edit| {
+            let copy = edit.add_layer(
+                &format!("{} copy", stored.name),
+                &stored.source,
+                stored.settings,
+            )?;
+            let composition = edit.document(&compose::document_key(layer))?;
+            edit.set_document(
+                &compose::document_key(copy),
+                composition.unwrap_or_default(),
+            )
+            .map(|()| copy)
+        })
     }
 
     fn finish_opening(&mut self, id: LayerId, opened: Result<Opened>) -> Result<()> {
@@ -179,6 +265,8 @@ impl Studio {
         let layer = self.layer(id)?;
         (layer.opening, layer.problem) = (None, opened.as_ref().err().cloned());
         let opened = layer.opened.insert(opened?);
+        // Whether the layer's filter is a matter of drawing depends on the kind of source.
+        layer.stream.host.styler = styler(&layer.settings, Some(opened))?;
         let is_untouched =
             std::mem::take(&mut layer.is_new) && layer.settings.recipe == Default::default();
         if let Some(recipe) = opened
@@ -243,7 +331,10 @@ impl Studio {
 
     pub(crate) fn remove_layer(&mut self, layer: LayerId) -> Result<()> {
         let label = format!("Remove {}", self.layer(layer)?.name);
-        self.edit(&label, None, |edit| edit.remove_layer(layer))
+        self.edit(&label, None, |edit| {
+            edit.set_document(&compose::document_key(layer), serde_json::Value::Null)?;
+            edit.remove_layer(layer)
+        })
     }
 
     pub(crate) fn rename_layer(&mut self, layer: LayerId, name: String) -> Result<()> {
@@ -268,7 +359,11 @@ impl Studio {
     ) -> Result<()> {
         // Refused here, a wrong setting leaves the last good one in place.
         settings.recipe.check()?;
-        styler(&settings.style)?;
+        settings
+            .place
+            .iter()
+            .try_for_each(crate::Placement::check)?;
+        styler(&settings, self.layer(layer)?.opened.as_ref())?;
         let gesture = gesture.map(|gesture| format!("{layer} {gesture}"));
         self.update_layer(layer, "Change", gesture.as_deref(), |layer| {
             layer.settings = json!(settings)

@@ -4,8 +4,14 @@
 //! commands, lets the engines work, draws if anything changed, and tells the page. It never waits
 //! for a file or a server: those report back through the [`Mailbox`].
 
+mod doctor;
+mod area;
+mod builder;
+mod disk;
+mod features;
 mod files;
 mod frames;
+mod gizmo;
 mod inspector;
 mod jobs;
 mod layers;
@@ -15,7 +21,10 @@ mod projects;
 mod publish;
 mod replay;
 mod reply;
+mod styles;
+mod serving;
 mod tree;
+mod wizard;
 
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
@@ -28,7 +37,7 @@ use tokio::sync::oneshot;
 use crate::api::{Command, Conditions, Display, Selection};
 use crate::opening::Opener;
 use crate::runtime::{now, runtime};
-use crate::stream::{Decoding, LayerView, Loading};
+use crate::stream::{Decoding, LayerView, Loading, SharedContents};
 use crate::{Problem, Result};
 pub(crate) use replay::read_trace;
 pub(crate) use reply::{Answer, Later, Reply};
@@ -53,6 +62,17 @@ impl Mailbox {
     pub fn post(&self, task: impl FnOnce(&mut Studio) + Send + 'static) {
         self.send(Message::Task(Box::new(task)));
     }
+
+    /// Runs `task` on the studio's thread, and waits for it. Never call it from that thread.
+    pub fn ask<T: Send + 'static>(&self, task: impl FnOnce(&mut Studio) -> Result<T> + Send + 'static) -> Result<T> {
+        let (sender, answer) = mpsc::channel();
+        self.post(move |studio| {
+            let outcome = task(studio);
+            studio.publish_session();
+            drop(sender.send(outcome));
+        });
+        answer.recv().unwrap_or_else(|_| Err(Problem::cancelled()))
+    }
 }
 
 pub(crate) struct Studio {
@@ -72,7 +92,12 @@ pub(crate) struct Studio {
     tree: tree::TreePanel,
     cursors: plan::Cursors,
     jobs: jobs::Jobs,
+    shelf: Option<features::Shelf>,
+    doctor: doctor::Doctor,
     uploads: files::Uploads,
+    builder: builder::Builder,
+    disk: disk::Disk,
+    hosting: Option<crate::Hosting>,
     publisher: publish::Publisher,
 }
 
@@ -86,6 +111,7 @@ impl Studio {
         let loading = Loading {
             runtime: runtime()?.handle().clone(),
             fetcher: opener.fetcher.clone(),
+            shared: SharedContents::default(),
             gpu: gpu.clone().ok(),
             decoding: if gpu.is_ok() {
                 Decoding::Whole
@@ -111,7 +137,12 @@ impl Studio {
             screen: frames::Screen::new(gpu),
             tree: tree::TreePanel::default(),
             jobs: jobs::Jobs::default(),
+            shelf: None,
+            doctor: doctor::Doctor::default(),
             uploads: files::Uploads::default(),
+            builder: builder::Builder::default(),
+            disk: disk::Disk::default(),
+            hosting: None,
             publisher: publish::Publisher::default(),
         };
         studio.open_first(inputs)?;

@@ -115,7 +115,7 @@ impl Studio {
         if let Some(opened) = &layer.opened {
             host.read_from(opened.source.clone(), false);
         }
-        host.styler = crate::opening::styler(&layer.settings.style)?;
+        host.styler = layer.stream.host.styler.clone();
         let name = layer.name.clone();
         self.begin_replay(name, trace, host)
     }

@@ -1,0 +1,220 @@
+//! A layer's settings as the `tegel build` command that exports it.
+//!
+//! The command is made from the settings' JSON: whatever differs from the defaults becomes its flag,
+//! or else goes into `--settings`. So a new setting is in the command from the day it exists.
+
+use serde_json::{Map, Value, json};
+
+use crate::api::LayerSettings;
+use crate::{Problem, Result};
+
+/// The settings that have a flag which takes their value as it stands, by their JSON pointer.
+const FLAGS: &[(&str, &str)] = &[
+    ("/recipe/crs", "--crs"),
+    ("/recipe/bbox", "--bbox"),
+    ("/filter", "--filter"),
+    ("/place", "--place"),
+    ("/recipe/heightField", "--height-field"),
+    ("/recipe/defaultHeight", "--default-height"),
+    ("/recipe/heightRef", "--height-ref"),
+    ("/recipe/scheme", "--scheme"),
+    ("/recipe/tiling", "--tiling"),
+    ("/recipe/refine", "--refine"),
+    ("/recipe/maxFeatures", "--max-features"),
+    ("/recipe/maxBytes", "--max-bytes"),
+    ("/recipe/cellSize", "--cell-size"),
+    ("/recipe/encoding", "--encoding"),
+    ("/recipe/lod", "--lod"),
+    ("/recipe/surfaces", "--surfaces"),
+    ("/recipe/clamp", "--clamp"),
+    ("/recipe/geoidGrid", "--geoid-grid"),
+    ("/recipe/shiftGrid", "--shift-grid"),
+    ("/recipe/instance", "--instance"),
+    ("/recipe/instanceScale", "--instance-scale"),
+    ("/recipe/scaleField", "--scale-field"),
+    ("/recipe/headingField", "--heading-field"),
+    ("/recipe/copyright", "--copyright"),
+    ("/recipe/maxPoints", "--max-points"),
+    ("/recipe/compress", "--compress"),
+    ("/recipe/format", "--format"),
+    ("/recipe/up", "--up"),
+    ("/recipe/unit", "--unit"),
+    ("/recipe/maxTriangles", "--max-triangles"),
+    ("/recipe/textures", "--textures"),
+    ("/styleFile", "--style"),
+];
+
+/// The members of `value` that differ from those of `base`, at any depth.
+fn difference(value: Value, base: &Value) -> Value {
+    match (value, base) {
+        (Value::Object(members), Value::Object(base)) => {
+            let differing = members.into_iter().filter_map(|(name, member)| {
+                let base = base.get(&name).unwrap_or(&Value::Null);
+                (member != *base).then(|| (name, difference(member, base)))
+            });
+            Value::Object(differing.collect())
+        }
+        (value, _) => value,
+    }
+}
+
+/// Undoes [`difference`]: objects are merged, and anything else is replaced.
+fn merge(base: &mut Value, changes: Value) {
+    match (base, changes) {
+        (Value::Object(base), Value::Object(changes)) => {
+            for (name, change) in changes {
+                merge(base.entry(name).or_insert(Value::Null), change);
+            }
+        }
+        (base, change) => *base = change,
+    }
+}
+
+/// The first member of `changes` that `known` has no place for.
+fn stray<'a>(changes: &'a Value, known: &Value) -> Option<&'a str> {
+    changes
+        .as_object()?
+        .iter()
+        .find_map(|(name, change)| match known.get(name) {
+            Some(known) => stray(change, known),
+            None => (!change.is_null()).then_some(name.as_str()),
+        })
+}
+
+impl LayerSettings {
+    /// These settings with the members of a JSON object laid over them.
+    pub fn overlaid(&self, changes: &str) -> Result<Self> {
+        let refused = |error: String| {
+            Problem::new(format!("these are not a layer's settings: {error}"))
+                .at("--settings")
+                .help(r#"give a JSON object such as {"recipe":{"scheme":"kd"}}"#)
+        };
+        let changes: Map<_, _> =
+            serde_json::from_str(changes).map_err(|error| refused(error.to_string()))?;
+        let (mut merged, changes) = (json!(self), Value::Object(changes));
+        merge(&mut merged, changes.clone());
+        let settings: Self =
+            serde_json::from_value(merged).map_err(|error| refused(error.to_string()))?;
+        match stray(&changes, &json!(settings)) {
+            Some(name) => Err(refused(format!("there is no setting {name:?}"))),
+            None => Ok(settings),
+        }
+    }
+}
+
+/// A value as a flag takes it: the parts of a list or a record have commas between them.
+fn argument(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(parts) => parts.iter().map(argument).collect::<Vec<_>>().join(","),
+        Value::Object(parts) => parts.values().map(argument).collect::<Vec<_>>().join(","),
+        other => other.to_string().trim_end_matches(".0").into(),
+    }
+}
+
+/// Removes the member at `pointer`, unless it is null, and then its parent if that is left empty.
+fn take(document: &mut Value, pointer: &str) -> Option<Value> {
+    let (parent, name) = pointer.rsplit_once('/')?;
+    let members = document.pointer_mut(parent)?.as_object_mut()?;
+    members.get(name).filter(|value| !value.is_null())?;
+    let value = members.shift_remove(name);
+    if members.is_empty() {
+        take(document, parent);
+    }
+    value
+}
+
+/// One word for a POSIX shell, or for PowerShell on Windows.
+fn quoted(word: &str) -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:".contains(c);
+    if !word.is_empty()
+        && word
+            .chars()
+            .all(|c| is_plain(c) || (cfg!(unix) && ",=".contains(c)))
+    {
+        return word.into();
+    }
+    let quote = if cfg!(windows) { "''" } else { r"'\''" };
+    format!("'{}'", word.replace('\'', quote))
+}
+
+pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str) -> String {
+    let plain = LayerSettings::default();
+    let mut settings = LayerSettings {
+        visible: plain.visible,
+        weight: plain.weight,
+        draw_once: plain.draw_once,
+        bake: plain.bake,
+        style_file: settings.style_file.clone().filter(|_| settings.bake),
+        style: if settings.bake {
+            settings.style.clone()
+        } else {
+            plain.style.clone()
+        },
+        ..settings.clone()
+    };
+    if settings.style_file.is_some() {
+        settings.style = plain.style.clone();
+    }
+    let mut rest = difference(json!(settings), &json!(plain));
+    let mut flags = vec![("--output", output.to_owned())];
+    for (pointer, flag) in FLAGS {
+        flags.extend(take(&mut rest, pointer).map(|value| (*flag, argument(&value))));
+    }
+    if rest != json!({}) {
+        flags.push(("--settings", rest.to_string()));
+    }
+    let mut words = vec!["tegel".to_owned(), "build".into(), input.into()];
+    for (flag, value) in flags {
+        if value.starts_with('-') {
+            words.push(format!("{flag}={value}"));
+        } else {
+            words.extend([flag.into(), value]);
+        }
+    }
+    words
+        .iter()
+        .map(|word| quoted(word))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    fn command(changes: Value) -> String {
+        let settings = LayerSettings::default().overlaid(&changes.to_string());
+        build_command("/data/old town.geojson", &settings.unwrap(), "out")
+    }
+
+    #[test]
+    fn only_what_differs_from_the_defaults_is_said() {
+        assert_eq!(
+            command(json!({ "weight": 3 })),
+            "tegel build '/data/old town.geojson' --output out"
+        );
+        let recipe = json!({ "scheme": "kd", "bbox": [-1.5, 50, 2, 51], "heightField": "$h" });
+        assert_eq!(
+            command(json!({ "recipe": recipe, "filter": "use = 'shop'" })),
+            "tegel build '/data/old town.geojson' --output out --bbox=-1.5,50,2,51 \
+             --filter 'use = '\\''shop'\\''' --height-field '$h' --scheme kd"
+        );
+    }
+
+    #[test]
+    fn a_setting_without_a_flag_travels_as_json() {
+        let steps = json!([{ "enabled": true, "type": "filter", "filter": "a > 1" }]);
+        let said = command(json!({ "style": { "steps": steps } }));
+        assert!(said.ends_with(&format!(r#"--settings '{{"style":{{"steps":{steps}}}}}'"#)));
+        assert!(command(json!({ "style": { "steps": steps }, "bake": false })).ends_with(" out"));
+    }
+
+    #[test]
+    fn every_flag_names_a_setting() {
+        let settings = json!(LayerSettings::default());
+        for (pointer, _) in FLAGS {
+            assert!(settings.pointer(pointer).is_some(), "{pointer}");
+        }
+    }
+}
