@@ -1,6 +1,6 @@
 // The change plan, requests, conditions, charts, and record and replay.
 import assert from "node:assert/strict";
-import { quadtree } from "../harness/fixtures.js";
+import { footprints, quadtree, write } from "../harness/fixtures.js";
 import {
   button,
   cell,
@@ -154,6 +154,8 @@ studioTest(
     await shows(studio.status("drawn"), "0 tiles");
     await button(replay, "Next step").click();
     await shows(replay, /Step 1 of/);
+    await page.keyboard.press(".");
+    await shows(studio.panel("viewport"), /step 2 of/);
     await replay.getByRole("slider").press("End");
     await shows(studio.status("drawn"), "16 tiles");
 
@@ -165,5 +167,28 @@ studioTest(
     await button(replay, "Open trace…").click();
     await studio.answer("Open trace", "Name", "fault.trace");
     await shows(replay, /fault.*Every replayed plan equals/);
+  },
+);
+
+studioTest(
+  "a small memory budget coarsens the view, and the inspector says so",
+  async (studio) => {
+    // 1,600 footprints take a root and four children, which together need more than 1 MB.
+    write(studio.path("blocks.geojson"), footprints(40));
+    studio.tegel("build", "blocks.geojson", "-o", "blocks", "--refine", "add");
+    await studio.start("blocks");
+    await studio.page.getByLabel("Maximum screen-space error").press("Home");
+    await studio.settled(5);
+    const conditions = await studio.tab("Conditions");
+    await conditions.getByLabel("Budget", { exact: true }).press("Home");
+    await shows(conditions, /Budget 1 MB/);
+    await shows(conditions, /In use \d+ kB/);
+    await studio.settled();
+    const tree = await studio.tab("Tile tree");
+    await tree
+      .locator('[data-state]:not([data-state="drawn"])')
+      .first()
+      .click();
+    await shows(why(studio), /over budget/);
   },
 );

@@ -133,6 +133,14 @@ test("the studio in its own window", async (context) => {
       await redShare(viewport, 0.3, 0.9);
       keys("Escape");
       await desktop.noPopUp();
+      // The first menu had covered the blue logo.
+      const logo = await studio.area('img[alt="Tegel"]');
+      await eventually(() =>
+        assert.ok(
+          desktop.share(logo, (red, _, blue) => blue - red > 80) > 0.3,
+          "the page was not repainted",
+        ),
+      );
       await redShare(viewport, 0.95, 1);
     },
   );

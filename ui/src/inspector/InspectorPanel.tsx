@@ -153,12 +153,15 @@ function Inspector({ selection: { tile, feature } }: { selection: Selection }) {
   );
 }
 
+/** Given spaces, such a list wraps between its numbers. */
+const NUMBER_LIST = /^\[[-+\d.e,]+\]$/;
+
 function Fields({ fields }: { fields: NamedValue[] }) {
   return (
     <Facts>
       {fields.map(({ name, value }, index) => (
         <Fact key={index} name={name}>
-          {value}
+          {NUMBER_LIST.test(value) ? value.replaceAll(",", ", ") : value}
         </Fact>
       ))}
     </Facts>

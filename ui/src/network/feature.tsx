@@ -40,7 +40,7 @@ export const network: Feature = {
       id: "conditions",
       title: "Conditions",
       icon: Gauge,
-      home: "right",
+      home: "leftLower",
       Content: ConditionsPanel,
     },
   ],

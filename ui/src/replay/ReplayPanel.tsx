@@ -16,7 +16,7 @@ import { coalesced } from "../api/pull";
 import { IconButton, Spacer, Toolbar } from "../controls/Button";
 import { Slider } from "../controls/inputs";
 import { Empty, Notice } from "../controls/readouts";
-import { messageOf, notify } from "../controls/Toasts";
+import { attempt, messageOf, notify } from "../controls/Toasts";
 import { count } from "../units/format";
 import { CommandButton } from "../workspace/commands";
 import "./replay.css";
@@ -31,7 +31,7 @@ const seekWanted = coalesced(async () => {
   );
 });
 
-function seek(step: number) {
+export function seek(step: number) {
   wantedStep = step;
   seekWanted();
 }
@@ -107,17 +107,19 @@ function Scrubber({
         <IconButton
           icon={ChevronLeft}
           label="Previous step"
+          shortcut=","
           disabled={atStart}
           onClick={() => jump(step - 1)}
         />
         <IconButton
           icon={playing ? Pause : Play}
           label={playing ? "Stop playing" : "Play"}
-          onClick={() => void play()}
+          onClick={() => attempt(play)}
         />
         <IconButton
           icon={ChevronRight}
           label="Next step"
+          shortcut="."
           disabled={atEnd}
           onClick={() => jump(step + 1)}
         />

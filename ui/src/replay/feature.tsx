@@ -9,7 +9,7 @@ import { fileNameFor, stem } from "../files/paths";
 import { activeLayer } from "../layers/active";
 import type { Feature } from "../workspace/feature";
 import { raisePanel, showPanel } from "../workspace/layout";
-import { ReplayPanel } from "./ReplayPanel";
+import { ReplayPanel, seek } from "./ReplayPanel";
 
 const TRACE = { name: "Tegel trace", extension: "trace" };
 
@@ -79,6 +79,22 @@ export const replay: Feature = {
           menu: ["Debug", 2],
           run: () => call("stopRecording", {}),
         },
+    {
+      id: "replay.previous",
+      title: "Previous replay step",
+      shortcut: ",",
+      menu: ["Debug", 2],
+      enabled: !!shown && shown.step > 0,
+      run: () => shown && seek(shown.step - 1),
+    },
+    {
+      id: "replay.next",
+      title: "Next replay step",
+      shortcut: ".",
+      menu: ["Debug", 2],
+      enabled: !!shown && shown.step < shown.steps,
+      run: () => shown && seek(shown.step + 1),
+    },
     {
       id: "replay.open",
       title: "Open trace…",

@@ -25,7 +25,7 @@ export function Banners() {
           exit="Back to live"
           onExit={() => send("closeReplay", {})}
         >
-          Replaying {replay.name}
+          Replaying {replay.name}, step {replay.step} of {replay.steps}
         </Banner>
       )}
       {paused && !replay && (

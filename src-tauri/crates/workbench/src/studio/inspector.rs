@@ -139,7 +139,7 @@ fn metadata_group(metadata: tegel_tileset::Metadata) -> MetadataGroup {
         Granularity::Content(content) => format!("Content {}", content + 1),
     };
     MetadataGroup {
-        title: format!("{holder}: {}", metadata.class),
+        title: format!("{holder} metadata ({})", metadata.class),
         fields: fields(&metadata.properties).collect(),
     }
 }
