@@ -5,7 +5,7 @@ use std::path::Path;
 use indicatif::{DecimalBytes, HumanCount};
 use tegel_workbench::ExportReport;
 use tegel_workbench::batch::{
-    Explained, Info, PictureReport, ReplayReport, Report, Selected, Views,
+    Diff, Explained, Info, PictureReport, RepairReport, ReplayReport, Report, Selected, Views,
 };
 
 /// Such as "1 tile" or "20,000 features".
@@ -55,6 +55,8 @@ pub fn info(info: &Info) -> Vec<String> {
         .iter()
         .map(|layer| layer.name.as_str())
         .collect();
+    let lods = info.vector.iter().flat_map(|vector| &vector.lods);
+    let lods: Vec<_> = lods.map(f64::to_string).collect();
     let fields: Vec<_> = info
         .fields
         .iter()
@@ -82,7 +84,11 @@ pub fn info(info: &Info) -> Vec<String> {
             "tiles",
             info.tiles.map(|number| HumanCount(number).to_string()),
         ),
+        ("points", info.points.map(|number| HumanCount(number).to_string())),
+        ("faces", info.triangles.map(|number| format!("{} triangles", HumanCount(number)))),
+        ("size", info.size.map(|[x, y, z]| format!("{x} × {y} × {z} m"))),
         ("layers", Some(layers.join(", "))),
+        ("lods", Some(lods.join(", "))),
         ("fields", Some(fields.join(", "))),
         ("credit", info.copyright.clone()),
     ];
@@ -109,6 +115,59 @@ pub fn validation(report: &Report) -> Vec<String> {
         .map(ToString::to_string)
         .chain([last])
         .collect()
+}
+
+pub fn repair(report: &RepairReport) -> Vec<String> {
+    let changed = report
+        .changes
+        .iter()
+        .map(|change| format!("changed: {change}"));
+    let left = report.left.iter().map(|change| format!("left: {change}"));
+    let wrote = format!("Wrote {}", report.remaining.input);
+    changed
+        .chain(left)
+        .chain([wrote])
+        .chain(validation(&report.remaining))
+        .collect()
+}
+
+pub fn diff(diff: &Diff) -> Vec<String> {
+    let mut lines: Vec<_> = diff
+        .members
+        .iter()
+        .map(|member| format!("~ {member}"))
+        .collect();
+    for (sign, tiles) in [
+        ('+', &diff.added),
+        ('-', &diff.removed),
+        ('~', &diff.changed),
+    ] {
+        lines.extend(tiles.iter().map(|tile| {
+            let aspects = tile
+                .aspects
+                .iter()
+                .map(|aspect| format!(" [{aspect:?}]").to_lowercase());
+            format!(
+                "{sign} {} {}{}",
+                tile.tile,
+                tile.contents.join(" "),
+                aspects.collect::<String>()
+            )
+        }));
+    }
+    lines.extend(diff.levels.iter().enumerate().map(|(depth, level)| {
+        let ([tiles_before, tiles], [before, after]) = (level.tiles, level.bytes.map(DecimalBytes));
+        format!(
+            "level {depth}: {tiles_before} → {}, {before} → {after}",
+            count(tiles, "tile")
+        )
+    }));
+    let [added, removed, changed] = [&diff.added, &diff.removed, &diff.changed].map(Vec::len);
+    lines.push(format!(
+        "{added} added, {removed} removed, {changed} changed, {} unchanged",
+        diff.unchanged
+    ));
+    lines
 }
 
 pub fn selection(selected: &Views<Selected>) -> Vec<String> {

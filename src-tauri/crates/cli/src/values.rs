@@ -47,20 +47,38 @@ pub fn field_of_view(text: &str) -> Parsed<f64> {
 }
 
 pub fn placement(text: &str) -> Parsed<Placement> {
-    let (lon, lat, height, heading) = match list(text)?[..] {
-        [lon, lat, height] => (lon, lat, height, 0.0),
-        [lon, lat, height, heading] => (lon, lat, height, heading),
-        _ => return Err("expected LON,LAT,H or LON,LAT,H,HEADING".into()),
+    let (lon, lat, height, heading, scale) = match list(text)?[..] {
+        [lon, lat, height] => (lon, lat, height, 0.0, 1.0),
+        [lon, lat, height, heading] => (lon, lat, height, heading, 1.0),
+        [lon, lat, height, heading, scale] => (lon, lat, height, heading, scale),
+        _ => return Err("expected LON,LAT,H, and perhaps a heading and then a scale".into()),
     };
-    if lon.abs() > 180.0 || lat.abs() > 90.0 {
-        return Err("the longitude runs from -180 to 180, and the latitude from -90 to 90".into());
+    let place = Placement { lon, lat, height, heading, scale };
+    place.check().map(|()| place).map_err(|problem| problem.to_string())
+}
+
+/// Metres in a unit, which is given by name or as that number.
+pub fn unit(text: &str) -> Parsed<f64> {
+    match text {
+        "m" => Ok(1.0),
+        "cm" => Ok(0.01),
+        "mm" => Ok(0.001),
+        "ft" => Ok(0.3048),
+        "in" => Ok(0.0254),
+        _ => text.parse().map_err(|_| "expected m, cm, mm, ft, in, or a number of metres".into()),
     }
-    Ok(Placement {
-        lon,
-        lat,
-        height,
-        heading,
-    })
+}
+
+/// Metres; `None` for the geoid's height.
+#[derive(Clone, Copy)]
+pub struct Raise(pub Option<f64>);
+
+pub fn raise(text: &str) -> Parsed<Raise> {
+    if text == "geoid" {
+        Ok(Raise(None))
+    } else {
+        numbers(text).map(|[metres]| Raise(Some(metres)))
+    }
 }
 
 pub fn size(text: &str) -> Parsed<[u32; 2]> {

@@ -13,15 +13,18 @@ static ENCODED: LazyLock<Vec<u8>> = LazyLock::new(|| {
         .collect()
 });
 
-pub(crate) fn unit_byte(fraction: f64) -> u8 {
+/// A fraction from 0 to 1 as the nearest byte.
+pub fn unit_byte(fraction: f64) -> u8 {
     (fraction * 255.0 + 0.5) as u8
 }
 
-pub(crate) fn srgb_byte(linear: f64) -> u8 {
+/// The sRGB byte of a linear intensity from 0 to 1.
+pub fn srgb_byte(linear: f64) -> u8 {
     ENCODED[usize::from((linear * 65_535.0 + 0.5) as u16)]
 }
 
-pub(crate) fn linear(srgb: u8) -> f32 {
+/// The linear intensity of an sRGB byte.
+pub fn linear(srgb: u8) -> f32 {
     match f32::from(srgb) / 255.0 {
         encoded @ ..=0.040_45 => encoded / 12.92,
         encoded => libm::powf((encoded + 0.055) / 1.055, 2.4),

@@ -12,7 +12,7 @@ use crate::gltf::scene::{self, Batch};
 use crate::legacy::{self, Sections, b3dm, i3dm, pnts};
 use crate::uri::Resolver;
 use crate::warnings::Warnings;
-use crate::{Content, FeatureTable, Kind, Topology, detect};
+use crate::{Content, FeatureTable, Image, Kind, Topology, detect};
 
 /// The exact quarter turn that takes a glTF's up axis to Z.
 pub fn to_z_up(up_axis: UpAxis) -> DMat4 {
@@ -55,6 +55,20 @@ impl DecodeOptions {
 ///
 /// Faults that leave something to draw, such as a missing texture, are the content's warnings.
 pub fn decode(bytes: &[u8], options: &DecodeOptions, resolve: &mut Resolver) -> Result<Content> {
+    decode_handing_over(bytes, options, resolve, None)
+}
+
+/// Takes a material's image, and its place in [`Content::images`].
+pub type ImageTaker<'a> = dyn FnMut(usize, Image) + 'a;
+
+/// Like [`decode`], but `taker` gets each material's image as soon as it is decoded, and an empty
+/// one takes its place. Memory then holds one at a time.
+pub fn decode_handing_over(
+    bytes: &[u8],
+    options: &DecodeOptions,
+    resolve: &mut Resolver,
+    taker: Option<&mut ImageTaker>,
+) -> Result<Content> {
     let kind = detect(bytes).ok_or_else(|| unrecognised(bytes))?;
     if kind == Kind::Cartesian {
         return crate::decode_cartesian(bytes, None);
@@ -62,6 +76,7 @@ pub fn decode(bytes: &[u8], options: &DecodeOptions, resolve: &mut Resolver) -> 
     let mut decoder = Decoder {
         options: *options,
         resolver: resolve,
+        taker: taker.map(|taker| taker as _),
         base: None,
         budget: Rc::new(Budget::for_input(bytes.len())),
         content: Content {
@@ -96,6 +111,7 @@ fn unrecognised(bytes: &[u8]) -> DecodeError {
 pub(crate) struct Decoder<'a> {
     pub(crate) options: DecodeOptions,
     resolver: &'a mut Resolver<'a>,
+    pub(crate) taker: Option<&'a mut ImageTaker<'a>>,
     /// The URI of the external glTF being read, which its own references are relative to.
     pub(crate) base: Option<String>,
     pub(crate) budget: Rc<Budget>,

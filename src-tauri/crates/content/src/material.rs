@@ -1,7 +1,9 @@
 //! Materials, textures and decoded images.
 
+use serde::{Deserialize, Serialize};
+
 /// A glTF metallic-roughness material. Factors are linear.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     /// Multiplies the base colour texture and the vertex colours.
     pub base_color: [f32; 4],
@@ -50,6 +52,17 @@ impl Default for Material {
 }
 
 impl Material {
+    /// Its textures, each in a fixed place, with the base colour's first.
+    pub fn textures(&self) -> [Option<TextureRef>; 5] {
+        [
+            self.base_color_texture,
+            self.metallic_roughness_texture,
+            self.normal_texture,
+            self.occlusion_texture,
+            self.emissive_texture,
+        ]
+    }
+
     /// Each of its textures.
     pub fn textures_mut(&mut self) -> impl Iterator<Item = &mut TextureRef> {
         [
@@ -65,7 +78,7 @@ impl Material {
 }
 
 /// What a material's alpha means.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum AlphaMode {
     /// It is ignored.
     #[default]
@@ -77,7 +90,7 @@ pub enum AlphaMode {
 }
 
 /// An image and how to sample it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextureRef {
     /// An index into [`crate::Content::images`].
     pub image: usize,
@@ -86,7 +99,7 @@ pub struct TextureRef {
 }
 
 /// How a texture is filtered and wrapped.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Sampler {
     /// When magnified.
     pub mag: Filter,
@@ -99,7 +112,7 @@ pub struct Sampler {
 }
 
 /// How texels are combined.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Filter {
     /// The nearest one is taken.
     Nearest,
@@ -109,7 +122,7 @@ pub enum Filter {
 }
 
 /// What lies beyond a texture's edge.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Wrap {
     /// The texture again.
     #[default]

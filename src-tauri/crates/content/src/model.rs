@@ -1,7 +1,7 @@
 //! What every content format decodes to: placed primitives, their materials and their features.
 
 use glam::{DMat4, DVec3, Vec3};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{Features, Image, Material, TextureRef};
 
@@ -81,7 +81,7 @@ pub enum Kind {
 }
 
 /// How a primitive's indices join its vertices. Strips, fans and loops are unrolled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Topology {
     /// Three indices each, counter-clockwise in front (before a mirroring transform).
     #[default]

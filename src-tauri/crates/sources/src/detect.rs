@@ -1,6 +1,6 @@
 //! Tells an input's format from its first bytes.
 
-use crate::{SourceError, geojson};
+use crate::{SourceError, features::FeatureFormat, geojson, model::ModelFormat};
 
 /// How many bytes [`detect`] wants.
 pub(crate) const HEAD: usize = 64 << 10;
@@ -8,44 +8,48 @@ pub(crate) const HEAD: usize = 64 << 10;
 /// The formats that are read from one file or URL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {
-    GeoJson,
+    Features(FeatureFormat),
+    Model(ModelFormat),
+    PointCloud,
     Tileset,
 }
 
 /// Formats that are recognised in order to say that they are not read.
-const UNREAD: [(&[u8], &str); 9] = [
-    (b"glTF", "a single glTF model"),
+const UNREAD: [(&[u8], &str); 3] = [
     (b"b3dm", "a single tile"),
-    (b"LASF", "a LAS point cloud"),
-    (b"fgb\x03", "FlatGeobuf"),
-    (b"\0\0\x27\x0a", "a Shapefile"),
-    (b"SQLite format 3", "an SQLite database"),
-    (b"PK\x03\x04", "a zip archive"),
     (b"II*\0", "a TIFF image"),
     (b"<", "XML or a web page"),
 ];
 
-pub(crate) fn detect(head: &[u8]) -> Result<Format, SourceError> {
+pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
     let refuse = |what: &str| {
         Err(SourceError::new(format!("this is {what}, which Tegel does not read"))
-            .help("give GeoJSON, GeoJSONSeq or a 3D Tiles tileset; `ogr2ogr out.geojson FILE` converts most vector formats"))
+            .help("give features, a city model, a model, a point cloud or a 3D Tiles tileset; `ogr2ogr out.gpkg FILE` converts most vector formats"))
     };
+    if crate::las::begins(head) {
+        return Ok(Format::PointCloud);
+    }
+    if let Some(format) = FeatureFormat::detect(head, name) {
+        return Ok(Format::Features(format));
+    }
+    if let Some(format) = ModelFormat::detect(head) {
+        return Ok(Format::Model(format));
+    }
     if let Some((_, what)) = UNREAD
         .iter()
         .find(|(magic, _)| head.trim_ascii_start().starts_with(magic))
     {
         return refuse(what);
     }
-    let text = geojson::head_as_utf8(head);
+    let text = crate::text::head_as_utf8(head);
     let members = geojson::first_members(&text);
     for (name, value) in &members {
         match (name.as_str(), value.as_deref()) {
-            ("type", Some("CityJSON" | "CityJSONFeature")) => return refuse("CityJSON"),
             ("type", Some("Topology")) => return refuse("TopoJSON"),
             ("geometryType" | "spatialReference", _) => return refuse("Esri JSON"),
             ("asset" | "root" | "geometricError", _) => return Ok(Format::Tileset),
             ("type" | "features" | "geometry" | "geometries" | "coordinates", _) => {
-                return Ok(Format::GeoJson);
+                return Ok(Format::Features(FeatureFormat::GeoJson));
             }
             _ => {}
         }
@@ -61,7 +65,7 @@ pub(crate) fn detect(head: &[u8]) -> Result<Format, SourceError> {
         {
             Ok(Format::Tileset)
         }
-        Some(b'{' | b'[' | 0x1e) => Ok(Format::GeoJson),
+        Some(b'{' | b'[' | 0x1e) => Ok(Format::Features(FeatureFormat::GeoJson)),
         Some(_) => refuse("an unknown format"),
     }
 }

@@ -3,16 +3,17 @@
 use std::{path::Path, pin::pin, sync::Arc};
 
 use tegel_fetch::{Access, Fetcher, Scope, Url};
-use tegel_tiler::{Baking, Import, Progress, Recipe, Stage, Tiling};
+use tegel_tiler::{Baking, Progress, Recipe, Stage};
 
 use crate::{
-    Info, Source, SourceError,
+    Info, Source, SourceError, SourceErrorKind,
     cartesian::Cartesian,
     data::Data,
     detect::{Format, HEAD, detect},
     existing::Existing,
-    geojson,
-    imports::{self, Imports, Key},
+    features,
+    imported::{Imported, Job},
+    imports::{Imports, Key},
     sample,
     tiled::Tiled,
     workers,
@@ -47,9 +48,9 @@ pub struct TileSetFactory {
 
 /// An input once it is known what it holds.
 enum Opened {
-    Features {
+    Imported {
         key: Key,
-        import: Arc<Import>,
+        import: Arc<dyn Imported>,
         name: String,
     },
     Tiles(Arc<dyn Source>),
@@ -89,19 +90,28 @@ impl TileSetFactory {
         progress: &Progress,
     ) -> Result<Arc<dyn Source>, SourceError> {
         recipe.check()?;
-        let (key, import, name) = match self.load(input, recipe, progress).await? {
+        let loaded = match (self.load(input, recipe, progress).await, baking.placement) {
+            // Features without a CRS may be given a place instead, as a model is.
+            (Err(error), Some(frame)) if error.kind == SourceErrorKind::NeedsCrs && recipe.crs.is_none() => {
+                let local = Recipe { local_frame: Some(frame.to_cols_array()), ..recipe.clone() };
+                self.load(input, &local, progress).await.map_err(|_| error)
+            }
+            (loaded, _) => loaded,
+        };
+        let (key, import, name) = match loaded? {
             Opened::Tiles(source) => return Ok(source),
-            Opened::Features { key, import, name } => (key, import, name),
+            Opened::Imported { key, import, name } => (key, import, name),
         };
         progress.begin(Stage::Planning, 0);
         let identity = blake3::hash(format!("{key} {recipe:?} {baking:?}").as_bytes());
+        let info = import.info(&stem(&name), recipe);
         let (recipe, baking) = (recipe.clone(), baking.clone());
-        let tiling = workers::preview(move || Ok(Tiling::new(import, &recipe, &baking)?)).await;
+        let tiling = workers::preview(move || import.plan(&recipe, &baking)).await;
         let tiling = Arc::new(tiling.map_err(|error| error.within(&name))?);
         progress.advance(0)?;
         Ok(Arc::new(Tiled {
             root: generated_root(identity)?,
-            name: stem(&name),
+            info,
             tiling,
             fetcher: self.fetcher.clone(),
         }))
@@ -116,7 +126,7 @@ impl TileSetFactory {
     ) -> Result<Info, SourceError> {
         Ok(match self.load(input, recipe, progress).await? {
             Opened::Tiles(source) => source.info(),
-            Opened::Features { import, name, .. } => Info::of_import(&import, &stem(&name), recipe),
+            Opened::Imported { import, name, .. } => import.info(&stem(&name), recipe),
         })
     }
 
@@ -136,7 +146,12 @@ impl TileSetFactory {
             let grid = Cartesian::new(templates, &recipe, this.fetcher, this.access)?;
             return Ok(Opened::Tiles(Arc::new(grid)));
         }
-        let scope = self.fetcher.open(input, self.access.clone())?;
+        let meant = features::meant_by(input)?;
+        let input = meant.as_deref().unwrap_or(input);
+        let clouds = crate::las::files_in(Path::new(input)).map_err(|error| SourceError::from(error).within(input))?;
+        let mut recipe = recipe;
+        recipe.more_files.extend(clouds.iter().skip(1).cloned());
+        let scope = self.fetcher.open(clouds.first().map_or(input, String::as_str), self.access.clone())?;
         let name = if scope.root().scheme() == "file" {
             input.to_string()
         } else {
@@ -145,13 +160,16 @@ impl TileSetFactory {
         let opened = async {
             let data = data_of(&scope, &progress).await?;
             let name = name.clone();
-            workers::background(move || match detect(&data.read(0, HEAD)?)? {
-                Format::Tileset => Ok(Opened::Tiles(Arc::new(Existing::new(
-                    scope,
-                    &data,
-                    stem(&name),
-                )?))),
-                Format::GeoJson => this.import_file(&data, name, &recipe, &progress),
+            workers::background(move || {
+                read(&Job {
+                    scope: &scope,
+                    data: &data,
+                    name: &name,
+                    recipe: &recipe,
+                    memory: this.memory,
+                    imports: &this.imports,
+                    progress: &progress,
+                })
             })
             .await
         };
@@ -161,37 +179,30 @@ impl TileSetFactory {
     fn import_sample(&self, progress: &Progress) -> Result<Opened, SourceError> {
         let key = Imports::key(sample::READER, &[], &Recipe::default());
         let import = self.imports.get(key, self.memory, progress, sample::read)?;
-        Ok(Opened::Features {
+        Ok(Opened::Imported {
             key,
             import,
             name: "sample:town".into(),
         })
     }
+}
 
-    fn import_file(
-        &self,
-        data: &Data,
-        name: String,
-        recipe: &Recipe,
-        progress: &Progress,
-    ) -> Result<Opened, SourceError> {
-        let stamp = imports::stamp(data)?;
-        let key = Imports::key(
-            geojson::READER,
-            &self.imports.content_hash(data, progress)?,
-            recipe,
-        );
-        let import = self.imports.get(key, self.memory, progress, |importer| {
-            let origin = geojson::read(data, &name, recipe, self.memory, importer, progress)?;
-            // Otherwise the import would be filed under the hash of other content.
-            if imports::stamp(data)? != stamp {
-                return Err(SourceError::new("the file changed while it was being read")
-                    .help("try again once it is written"));
-            }
-            Ok(origin)
-        })?;
-        Ok(Opened::Features { key, import, name })
-    }
+/// Hands an input to the reader of its format.
+fn read(job: &Job<'_>) -> Result<Opened, SourceError> {
+    let (key, import): (Key, Arc<dyn Imported>) = match detect(&job.data.read(0, HEAD)?, job.name)? {
+        Format::Model(format) => crate::model::import(job, format)?,
+        Format::PointCloud => crate::las::import(job)?,
+        Format::Tileset => {
+            let tileset = Existing::new(job.scope.clone(), job.data, stem(job.name))?;
+            return Ok(Opened::Tiles(Arc::new(tileset)));
+        }
+        Format::Features(format) => features::import(job, format)?,
+    };
+    Ok(Opened::Imported {
+        key,
+        import,
+        name: job.name.into(),
+    })
 }
 
 /// A plain file stays on disk. Whatever is remote, packaged or gzipped is fetched whole.
@@ -224,7 +235,7 @@ pub(crate) fn generated_root(identity: blake3::Hash) -> Result<Url, SourceError>
 }
 
 /// A file's name without its extension; for a `tileset.json`, its folder's.
-fn stem(name: &str) -> String {
+pub(crate) fn stem(name: &str) -> String {
     let path = name.split('?').next().unwrap_or(name);
     let path = Path::new(path.strip_suffix("/tileset.json").unwrap_or(path));
     path.file_stem()

@@ -1,6 +1,7 @@
 //! The folder of imports: each made once, shared while in use, and dropped when long unused.
 
 use std::{
+    any::Any,
     collections::HashMap,
     fs::{self, File},
     io,
@@ -23,9 +24,12 @@ const ABANDONED: Duration = Duration::from_hours(24);
 
 pub(crate) type Key = blake3::Hash;
 
+/// An import of any kind, while it is in use.
+type Slot = Option<Weak<dyn Any + Send + Sync>>;
+
 pub(crate) struct Imports {
     folder: PathBuf,
-    open: Mutex<HashMap<Key, Arc<Mutex<Weak<Import>>>>>,
+    open: Mutex<HashMap<Key, Arc<Mutex<Slot>>>>,
 }
 
 impl Imports {
@@ -83,6 +87,23 @@ impl Imports {
         progress: &Progress,
         read: impl FnOnce(&mut Importer) -> Result<Origin, SourceError>,
     ) -> Result<Arc<Import>, SourceError> {
+        let open = |folder: &Path| Import::open(folder).ok();
+        self.get_with(key, progress, open, |folder| {
+            let mut importer = Importer::new(folder, memory)?;
+            let origin = read(&mut importer)?;
+            Ok(importer.finish(origin, progress)?)
+        })
+    }
+
+    /// An import of any kind: the one in use, else what `open` finds in its folder, else what
+    /// `make` puts there. `make` works in a `staging-*` folder beside it, and renames that.
+    pub fn get_with<T: Any + Send + Sync>(
+        &self,
+        key: Key,
+        progress: &Progress,
+        open: impl FnOnce(&Path) -> Option<T>,
+        make: impl FnOnce(&Path) -> Result<T, SourceError>,
+    ) -> Result<Arc<T>, SourceError> {
         let slot = self.open.lock().entry(key).or_default().clone();
         let mut slot = loop {
             progress.advance(0)?;
@@ -90,24 +111,22 @@ impl Imports {
                 break slot;
             }
         };
-        if let Some(import) = slot.upgrade() {
+        if let Some(Ok(import)) = slot.as_ref().and_then(Weak::upgrade).map(Arc::downcast) {
             return Ok(import);
         }
         let folder = self.folder.join(&key.to_hex()[..32]);
-        let import = Arc::new(match Import::open(&folder) {
-            Ok(import) => {
+        let import = Arc::new(match open(&folder) {
+            Some(import) => {
                 let _ =
                     File::open(&folder).and_then(|folder| folder.set_modified(SystemTime::now()));
                 import
             }
-            Err(_) => {
+            None => {
                 let _ = self.trim();
-                let mut importer = Importer::new(&folder, memory)?;
-                let origin = read(&mut importer)?;
-                importer.finish(origin, progress)?
+                make(&folder)?
             }
         });
-        *slot = Arc::downgrade(&import);
+        *slot = Some(Arc::downgrade(&import) as _);
         Ok(import)
     }
 

@@ -27,6 +27,18 @@ pub struct InputLayer {
     pub name: String,
 }
 
+/// What kinds of features an input has, which decides the settings that apply to it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "camelCase")]
+pub struct FeatureInfo {
+    /// A city model's levels of detail, ascending.
+    pub lods: Vec<f64>,
+    /// Whether any feature has points.
+    pub has_points: bool,
+    /// Whether any surface is read with a texture.
+    pub has_textures: bool,
+}
+
 /// The description of an input.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
 pub struct Info {
@@ -44,6 +56,22 @@ pub struct Info {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional, type = "number")]
     pub tiles: Option<u64>,
+    /// A model's triangles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "number")]
+    pub triangles: Option<u64>,
+    /// A point cloud's points, the skipped ones included.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional, type = "number")]
+    pub points: Option<u64>,
+    /// A model's width, depth and height in metres.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub size: Option<[f64; 3]>,
+    /// Present where it is features or a city model.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub vector: Option<FeatureInfo>,
     /// Its layers.
     pub layers: Vec<InputLayer>,
     /// Its features' properties.
@@ -75,19 +103,28 @@ impl Info {
         if synthetic && recipe.max_features == Recipe::default().max_features {
             proposed.max_features = crate::sample::FEATURES_PER_TILE;
         }
+        let has_textures = !import.textures().is_empty();
+        if has_textures {
+            // Only a tile that is replaced can do with reduced textures.
+            proposed.refine = tegel_tiler::Refinement::Replace;
+        }
+        let unnamed = origin.layers.is_empty().then_some(name);
+        let layers = origin.layers.iter().map(String::as_str).chain(unnamed);
         Self {
             kind: origin.kind.clone(),
-            crs: Some(origin.crs.clone()),
+            crs: Some(origin.crs.clone()).filter(|crs| !crs.is_empty()),
+            vector: (!synthetic).then(|| FeatureInfo { lods: origin.lods.clone(), has_points: import.has_points(), has_textures }),
             bounds: import
                 .bounds()
                 .map(|bounds| bounds.map(|degrees| (degrees * 1e7).round() / 1e7)),
             features: Some(import.features() + import.skipped()),
             tiles: None,
-            layers: vec![InputLayer {
-                name: origin.name.as_deref().unwrap_or(name).into(),
-            }],
+            points: None,
+            triangles: None,
+            size: None,
+            layers: layers.map(|name| InputLayer { name: name.into() }).collect(),
             synthetic,
-            copyright: origin.copyright.clone(),
+            copyright: recipe.credit(origin.copyright.as_deref()),
             skipped: import.skipped(),
             warnings: import.warnings(),
             proposed: Some(proposed),

@@ -4,28 +4,41 @@
 //! passes through; a data file is imported once, then planned and cooked on demand.
 
 mod cartesian;
+mod city;
 mod data;
 mod detect;
 mod error;
 mod existing;
 mod factory;
+mod features;
 mod geojson;
+mod geotiff;
+mod grids;
+mod imported;
 mod imports;
 mod info;
+mod json;
+mod las;
+mod model;
 mod sample;
 mod source;
+mod text;
 mod tiled;
+mod vector;
 mod workers;
 
 pub use tegel_tiler::{
-    Baking, Cooked, Estimate, ExportFile, Feature, Field, FieldType, HeightRef, Hook, Progress,
-    ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage, TilerError, Tiling, Totals,
-    TreeForm,
+    Baking, Compression, Cooked, TileFormat, Estimate, ExportFile, Feature, Field, FieldType, HeightRef, Hook, Progress,
+    ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage, Surfaces, TilerError, Tiling, Totals,
+    TextureFormat, TreeForm, Up,
 };
 
 pub use self::{
     error::{SourceError, SourceErrorKind},
+    existing::tileset_source,
     factory::TileSetFactory,
-    info::{Info, InputLayer},
+    grids::crs_in_use,
+    info::{FeatureInfo, Info, InputLayer},
+    las::is_point_cloud,
     source::{Reading, Source},
 };

@@ -11,7 +11,7 @@ use crate::{Info, Reading, Source, workers};
 pub(crate) struct Tiled {
     /// `tegel://HASH/tileset.json`, where the hash stands for the import and the recipe.
     pub root: Url,
-    pub name: String,
+    pub info: Info,
     pub tiling: Arc<Tiling>,
     pub fetcher: Fetcher,
 }
@@ -29,7 +29,7 @@ impl Source for Tiled {
             if !ours {
                 return Err(TilerError::NoSuchFile(path).into());
             }
-            if !path.ends_with(".glb") {
+            if path.ends_with(".json") || path.ends_with(".subtree") {
                 return Ok(Bytes::from(tiling.cook(&path)?.bytes).into());
             }
             let key = tiling.key(&path)?;
@@ -51,7 +51,7 @@ impl Source for Tiled {
     fn info(&self) -> Info {
         Info {
             warnings: self.tiling.warnings(),
-            ..Info::of_import(self.tiling.import(), &self.name, self.tiling.recipe())
+            ..self.info.clone()
         }
     }
 

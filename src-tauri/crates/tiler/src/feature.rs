@@ -25,7 +25,11 @@ pub struct Feature {
 
 impl Feature {
     /// Its mended geometry, before extrusion, as GeoJSON in WGS84.
+    /// Null for an object of a model.
     pub fn geometry(&self) -> Value {
+        if self.record.is_empty() {
+            return Value::Null;
+        }
         let mut groups = [
             ("Point", Vec::new()),
             ("LineString", Vec::new()),

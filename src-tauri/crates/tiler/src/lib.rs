@@ -6,30 +6,40 @@
 //!
 //! This crate knows no source format.
 
+mod assets;
+mod atlas;
+mod cloud;
 mod cook;
 mod documents;
 mod error;
 mod feature;
+mod feature_pipeline;
 mod height;
 mod import;
+mod model;
+mod output;
 mod plan;
 mod progress;
 mod recipe;
 mod tiling;
 
-pub use tegel_content::encode::Cell;
+pub use tegel_content::encode::{Cell, Compression, TextureFormat};
 
 pub use self::{
+    assets::{Assets, InstanceModel, Textures},
+    atlas::{Detail, TextureStore, coarsest_texel, repack},
+    model::{Model, ModelFrame, ModelImporter, ModelOrigin, Vertex},
+    cloud::{CloudImporter, CloudOrigin, PointCloud, ScanPoint},
     cook::Cooked,
     error::TilerError,
     feature::Feature,
     height::metres,
     import::{
-        Batch, Field, FieldType, Import, Importer, Misplaced, Origin, Placement, Remark, Rings,
+        Batch, Field, FieldType, Ground, Import, Importer, Misplaced, Origin, Placement, Remark, Rings, encloses, turn,
     },
     progress::{Progress, ProgressSnapshot, Stage},
-    recipe::{Baking, HeightRef, Hook, Recipe, Refinement, Scheme, TreeForm},
-    tiling::{Estimate, ExportFile, Tiling, Totals},
+    recipe::{Baking, HeightRef, Hook, Recipe, Refinement, Scheme, Surfaces, TileFormat, TreeForm, Up},
+    tiling::{Estimate, ExportFile, Features, Pipeline, Tiling, Totals},
 };
 
 /// The greatest believable height or extrusion, in metres.

@@ -24,6 +24,8 @@ pub enum Stage {
     Reading,
     /// Sorting along the curve; counted in features.
     Sorting,
+    /// Cutting a model into tiles and simplifying those; counted in triangles.
+    Simplifying,
     /// Making the tile tree.
     Planning,
 }

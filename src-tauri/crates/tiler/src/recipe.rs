@@ -4,6 +4,7 @@ use std::{fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use tegel_content::encode::{Compression, TextureFormat};
 use ts_rs::TS;
 
 use crate::TilerError;
@@ -54,6 +55,43 @@ pub enum HeightRef {
     Geoid,
 }
 
+/// How a city model's surfaces are coloured.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Surfaces {
+    /// By their textures, else as [`Self::Materials`].
+    #[default]
+    Textures,
+    /// By their materials, else as [`Self::Semantic`].
+    Materials,
+    /// By what they are: roof, wall, road, water.
+    Semantic,
+    /// All alike, which suits a style.
+    Plain,
+}
+
+/// The axis of a model's file that points up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
+#[serde(rename_all = "lowercase")]
+pub enum Up {
+    /// As in glTF and most modelling programs.
+    Y,
+    /// As in maps, CAD and most scans.
+    Z,
+}
+
+/// The version of 3D Tiles that is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
+pub enum TileFormat {
+    /// 1.1: glTF contents, and implicit trees.
+    #[default]
+    #[serde(rename = "3dtiles")]
+    Current,
+    /// 1.0, for older viewers: an explicit tree of tiles with batch tables.
+    #[serde(rename = "3dtiles-1.0")]
+    Legacy,
+}
+
 /// The settings of one tiled layer. Every field has a default, so `{}` is a recipe.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default, rename_all = "camelCase")]
@@ -80,6 +118,52 @@ pub struct Recipe {
     pub max_bytes: u32,
     /// The side of a [`Scheme::Grid`] cell in metres; unset, it follows from the budget.
     pub cell_size: Option<f64>,
+    /// A model's up axis; unset, what its file or format says.
+    pub up: Option<Up>,
+    /// Metres in one of a model's units; unset, what its file says, else 1.
+    pub unit: Option<f64>,
+    /// The most triangles in a model's finest tiles.
+    pub max_triangles: u32,
+    /// How textures are written.
+    pub textures: TextureFormat,
+    /// Only these layers of an input that has several; all where it is empty.
+    pub layers: Vec<String>,
+    /// A table's geometry: one column of WKT, or those of X, Y and perhaps Z. Empty, they are found by name.
+    pub columns: Vec<String>,
+    /// The code page of text that does not state its own, such as `windows-1250`.
+    pub encoding: Option<String>,
+    /// A city model's highest level of detail that is wanted; unset, the highest that it has.
+    pub lod: Option<f64>,
+    /// How a city model's surfaces are coloured.
+    pub surfaces: Surfaces,
+    /// A GeoTIFF elevation model that features are put on.
+    pub clamp: Option<String>,
+    /// A geoid to use where it has data: GTX or GeoTIFF.
+    pub geoid_grid: Option<String>,
+    /// A datum shift to use where it has data: NTv2 or GeoTIFF.
+    pub shift_grid: Option<String>,
+    /// A glTF model that is drawn at each point.
+    pub instance: Option<String>,
+    /// The factor by which that model is scaled.
+    pub instance_scale: f64,
+    /// The property that scales it further.
+    pub scale_field: Option<String>,
+    /// The property that turns it, in degrees clockwise from north.
+    pub heading_field: Option<String>,
+    /// Credit that travels with the tiles, after the source's own.
+    pub copyright: Option<String>,
+    /// The most points in a point cloud's tile.
+    pub max_points: u32,
+    /// Further files of a point cloud, which are one layer with its input.
+    pub more_files: Vec<String>,
+    /// How geometry is compressed.
+    pub compress: Compression,
+    /// The version of 3D Tiles that is written.
+    pub format: TileFormat,
+    /// No setting: the placement of features that turned out to have no CRS, as a matrix's columns.
+    #[serde(skip)]
+    #[ts(skip)]
+    pub local_frame: Option<[f64; 16]>,
 }
 
 impl Default for Recipe {
@@ -96,6 +180,28 @@ impl Default for Recipe {
             max_features: 1000,
             max_bytes: 4 << 20,
             cell_size: None,
+            up: None,
+            unit: None,
+            max_triangles: 32_768,
+            textures: TextureFormat::default(),
+            layers: Vec::new(),
+            columns: Vec::new(),
+            encoding: None,
+            lod: None,
+            surfaces: Surfaces::default(),
+            clamp: None,
+            geoid_grid: None,
+            shift_grid: None,
+            instance: None,
+            instance_scale: 1.0,
+            scale_field: None,
+            heading_field: None,
+            copyright: None,
+            max_points: 50_000,
+            more_files: Vec::new(),
+            compress: Compression::default(),
+            format: TileFormat::default(),
+            local_frame: None,
         }
     }
 }
@@ -104,9 +210,18 @@ impl Recipe {
     /// The form that the tree takes.
     pub fn form(&self) -> TreeForm {
         self.tiling.unwrap_or(match self.scheme {
+            _ if self.format == TileFormat::Legacy => TreeForm::Explicit,
             Scheme::Quadtree | Scheme::Octree => TreeForm::Implicit,
             Scheme::Grid | Scheme::Kd => TreeForm::Explicit,
         })
+    }
+
+    /// The credit of tiles whose source asks for `own`.
+    pub fn credit(&self, own: Option<&str>) -> Option<String> {
+        let mut credits: Vec<&str> = own.into_iter().chain(self.copyright.as_deref()).collect();
+        credits.retain(|credit| !credit.trim().is_empty());
+        credits.dedup();
+        (!credits.is_empty()).then(|| credits.join("; "))
     }
 
     /// Refuses settings that contradict each other or are out of range.
@@ -122,6 +237,12 @@ impl Recipe {
                 "grids and k-d trees cannot be implicit",
                 "pass --tiling explicit, or choose a quadtree or an octree",
             );
+        }
+        if self.form() == TreeForm::Implicit && self.format == TileFormat::Legacy {
+            return refuse("3D Tiles 1.0 has no implicit trees", "pass --tiling explicit, or --format 3dtiles");
+        }
+        if !(100..=1_000_000).contains(&self.max_points) {
+            return refuse("a tile's point budget is out of range", "give 100 to 1,000,000");
         }
         if self.max_features == 0 || self.max_bytes == 0 {
             return refuse(
@@ -140,6 +261,21 @@ impl Recipe {
             .is_some_and(|side| !(side.is_finite() && side >= 1.0))
         {
             return refuse("the cell size is out of range", "give at least 1 metre");
+        }
+        if self.lod.is_some_and(|lod| !(0.0..5.0).contains(&lod)) {
+            return refuse("there is no such level of detail", "give 0 to 4, or one like 2.2");
+        }
+        if !(1e-6..=1e6).contains(&self.instance_scale) {
+            return refuse("the instances' scale is out of range", "give 0.000001 to 1,000,000");
+        }
+        if self.columns.len() > 3 {
+            return refuse("geometry has at most three columns", "name one of WKT, or X,Y or X,Y,Z");
+        }
+        if self.unit.is_some_and(|unit| !(1e-6..=1e6).contains(&unit)) {
+            return refuse("the model's unit is out of range", "give 0.000001 to 1,000,000 metres");
+        }
+        if !(64..=1 << 20).contains(&self.max_triangles) {
+            return refuse("a tile's triangle budget is out of range", "give 64 to 1,048,576");
         }
         if let Some([west, south, east, north]) = self.bbox {
             let on_earth = west.abs() <= 180.0 && east.abs() <= 180.0;
@@ -160,13 +296,21 @@ pub struct Hook<T> {
     function: Arc<HookFunction<T>>,
 }
 
-type HookFunction<T> = dyn Fn(&Map<String, Value>) -> T + Send + Sync;
+type HookFunction<T> = dyn Fn(&Map<String, Value>, Option<[f64; 4]>) -> T + Send + Sync;
 
 impl<T> Hook<T> {
     /// `key` stands for `function` in cache keys: it must change whenever the answers would.
     pub fn new(
         key: impl Into<String>,
         function: impl Fn(&Map<String, Value>) -> T + Send + Sync + 'static,
+    ) -> Self {
+        Self::placed(key, move |properties, _| function(properties))
+    }
+
+    /// Like [`Self::new`]. As a filter it also gets the feature's west, south, east and north.
+    pub fn placed(
+        key: impl Into<String>,
+        function: impl Fn(&Map<String, Value>, Option<[f64; 4]>) -> T + Send + Sync + 'static,
     ) -> Self {
         Self {
             key: key.into(),
@@ -179,7 +323,11 @@ impl<T> Hook<T> {
     }
 
     pub(crate) fn call(&self, properties: &Map<String, Value>) -> T {
-        (self.function)(properties)
+        (self.function)(properties, None)
+    }
+
+    pub(crate) fn call_at(&self, properties: &Map<String, Value>, bounds: [f64; 4]) -> T {
+        (self.function)(properties, Some(bounds))
     }
 }
 
@@ -203,6 +351,8 @@ impl<T> fmt::Debug for Hook<T> {
 pub struct Baking {
     /// Keeps the features for which it is true.
     pub filter: Option<Hook<bool>>,
-    /// A feature's colour as sRGB and alpha; `None` leaves it its own.
+    /// sRGB and alpha that multiply a feature's own colour, as a style's do in a viewer.
     pub colour: Option<Hook<Option<[u8; 4]>>>,
+    /// Takes a model that has only a frame of its own to ECEF. No tile's content depends on it.
+    pub placement: Option<glam::DMat4>,
 }

@@ -8,16 +8,8 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
-    Baking, Cooked, Feature, Import, Recipe, TilerError,
-    cook::Ingredients,
-    documents::{File, Layout},
-    import::{BLOCK, degrees},
-    metres,
-    plan::{Node, Plan, plan},
+    Assets, Baking, Cooked, Feature, Import, Recipe, TilerError, feature_pipeline::FeaturePipeline,
 };
-
-/// A GLB's JSON, roughly.
-const BYTES_PER_CONTENT: u64 = 2000;
 
 /// A file of the export.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,35 +60,71 @@ pub struct Totals {
     pub warnings: Vec<String>,
 }
 
+/// The features of a tileset, one at a time.
+pub type Features<'a> = Box<dyn Iterator<Item = Result<Feature, TilerError>> + 'a>;
+
+/// One kind of import with its plan. [`Tiling`] documents the methods that it passes on.
+pub trait Pipeline: Send + Sync {
+    /// See [`Tiling::paths`].
+    fn paths(&self) -> Vec<String>;
+    /// See [`Tiling::key`].
+    fn key(&self, path: &str) -> Result<[u8; 32], TilerError>;
+    /// See [`Tiling::cook`].
+    fn cook(&self, path: &str) -> Result<Cooked, TilerError>;
+    /// See [`Tiling::is_finest`].
+    fn is_finest(&self, path: &str) -> bool;
+    /// See [`Tiling::estimate`].
+    fn estimate(&self) -> Estimate;
+    /// See [`Tiling::warnings`].
+    fn warnings(&self) -> Vec<String>;
+    /// See [`Totals::skipped`].
+    fn skipped(&self) -> u64 {
+        0
+    }
+    /// See [`Tiling::import`].
+    fn import(&self) -> Option<&Arc<Import>> {
+        None
+    }
+    /// See [`Tiling::features`].
+    fn features(&self) -> Features<'_> {
+        Box::new(std::iter::empty())
+    }
+}
+
 /// A planned tileset. Its methods block, and may be called from any number of threads.
 pub struct Tiling {
-    import: Arc<Import>,
+    pipeline: Box<dyn Pipeline>,
     recipe: Recipe,
-    baking: Baking,
-    plan: Plan,
-    layout: Layout,
     /// The bytes, triangles and points of each file that has been cooked.
     measured: Mutex<HashMap<String, [u64; 3]>>,
 }
 
 impl Tiling {
-    /// Plans the tree.
+    /// Plans the tree of imported features.
     pub fn new(import: Arc<Import>, recipe: &Recipe, baking: &Baking) -> Result<Self, TilerError> {
-        let plan = plan(&import, recipe, baking)?;
-        let layout = Layout::new(&plan.root, recipe);
-        Ok(Self {
-            import,
-            recipe: recipe.clone(),
-            baking: baking.clone(),
-            plan,
-            layout,
-            measured: Mutex::default(),
-        })
+        Self::with_assets(import, Assets::default(), recipe, baking)
     }
 
-    /// The features that it is made of.
-    pub fn import(&self) -> &Arc<Import> {
-        &self.import
+    /// Like [`Self::new`], for features that have textures or stand for a model.
+    pub fn with_assets(import: Arc<Import>, assets: Assets, recipe: &Recipe, baking: &Baking) -> Result<Self, TilerError> {
+        Ok(Self::of(
+            FeaturePipeline::new(import, assets, recipe, baking)?,
+            recipe,
+        ))
+    }
+
+    /// The tileset of any pipeline, which was planned with `recipe`.
+    pub fn of(pipeline: impl Pipeline + 'static, recipe: &Recipe) -> Self {
+        Self {
+            pipeline: crate::output::Output::around(pipeline, recipe),
+            recipe: recipe.clone(),
+            measured: Mutex::default(),
+        }
+    }
+
+    /// The features that it is made of; none for a model or a point cloud.
+    pub fn import(&self) -> Option<&Arc<Import>> {
+        self.pipeline.import()
     }
 
     /// The settings that it was planned with.
@@ -106,11 +134,7 @@ impl Tiling {
 
     /// The path of every file, `tileset.json` first and parents before children.
     pub fn paths(&self) -> Vec<String> {
-        self.layout
-            .files(&self.plan.root)
-            .into_iter()
-            .map(|(path, _)| path)
-            .collect()
+        self.pipeline.paths()
     }
 
     /// Every file with its key. It reads and hashes all records, but cooks no content.
@@ -128,30 +152,13 @@ impl Tiling {
 
     /// The [`ExportFile::key`] of one file.
     pub fn key(&self, path: &str) -> Result<[u8; 32], TilerError> {
-        Ok(match self.find(path)? {
-            File::Content(node) => self.ingredients(node)?.key(),
-            _ => blake3::hash(&self.cook(path)?.bytes).into(),
-        })
+        self.pipeline.key(path)
     }
 
     /// Makes one file.
     pub fn cook(&self, path: &str) -> Result<Cooked, TilerError> {
-        let document = |bytes| Cooked {
-            bytes,
-            ..Cooked::default()
-        };
-        let file = self.find(path)?;
-        let cooked = match file {
-            File::Tileset => document(
-                self.layout
-                    .tileset(&self.plan.root, self.import.origin().copyright.as_deref())
-                    .to_json()
-                    .into_bytes(),
-            ),
-            File::Subtree(node) => document(self.layout.subtree(node)?),
-            File::Content(node) => self.ingredients(node)?.cook()?,
-        };
-        let finest = u64::from(matches!(file, File::Content(node) if self.is_finest(node)));
+        let cooked = self.pipeline.cook(path)?;
+        let finest = u64::from(self.pipeline.is_finest(path));
         let measures = [
             cooked.bytes.len() as u64,
             cooked.triangles * finest,
@@ -161,34 +168,14 @@ impl Tiling {
         Ok(cooked)
     }
 
-    /// Whether the tile is still drawn when everything is refined.
-    fn is_finest(&self, node: &Node) -> bool {
-        self.recipe.refine == crate::Refinement::Add || node.children.is_empty()
-    }
-
-    fn find(&self, path: &str) -> Result<File<'_>, TilerError> {
-        self.layout
-            .find(&self.plan.root, path)
-            .ok_or_else(|| TilerError::NoSuchFile(path.into()))
-    }
-
-    fn ingredients(&self, node: &Node) -> Result<Ingredients<'_>, TilerError> {
-        Ingredients::read(&self.import, &self.recipe, &self.baking, node)
+    /// Whether this file is still drawn when everything is refined, and so counts in the totals.
+    pub fn is_finest(&self, path: &str) -> bool {
+        self.pipeline.is_finest(path)
     }
 
     /// The size of the tileset, from the plan alone.
     pub fn estimate(&self) -> Estimate {
-        let start = Estimate {
-            features: self.plan.features,
-            ..Estimate::default()
-        };
-        self.plan.root.walk().fold(start, |sum, node| Estimate {
-            tiles: sum.tiles + 1,
-            contents: sum.contents + 1,
-            bytes: sum.bytes + node.bytes + BYTES_PER_CONTENT,
-            depth: sum.depth.max(node.coord.level),
-            ..sum
-        })
+        self.pipeline.estimate()
     }
 
     /// The totals of a build. Bytes, triangles and points count the files cooked so far.
@@ -208,68 +195,18 @@ impl Tiling {
             triangles,
             points,
             bytes,
-            skipped: self.import.skipped(),
+            skipped: self.pipeline.skipped(),
             warnings: self.warnings(),
         }
     }
 
-    /// What was skipped, and what had no height.
+    /// What was skipped or mended, and what else the user should know.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.import.warnings();
-        let Recipe {
-            height_field,
-            default_height,
-            ..
-        } = &self.recipe;
-        if self.plan.heightless > 0 && *default_height == 0.0 && !height_field.is_empty() {
-            warnings.push(format!(
-                "{} of {} features have no usable height in {height_field:?}, so their polygons lie flat",
-                self.plan.heightless, self.plan.features,
-            ));
-        }
-        warnings
+        self.pipeline.warnings()
     }
 
-    /// Each feature that passes the recipe and the filter, once, in curve order.
-    pub fn features(&self) -> impl Iterator<Item = Result<Feature, TilerError>> + '_ {
-        let finest = self.plan.root.walk().filter(|node| self.is_finest(node));
-        let mut places: Vec<u32> = finest
-            .flat_map(|node| node.places.iter().copied())
-            .collect();
-        places.sort_unstable();
-        (0..places.len()).step_by(BLOCK).flat_map(move |start| {
-            match self.read_features(&places[start..places.len().min(start + BLOCK)]) {
-                Ok(features) => features.into_iter().map(Ok).collect(),
-                Err(error) => vec![Err(error)],
-            }
-        })
-    }
-
-    fn read_features(&self, places: &[u32]) -> Result<Vec<Feature>, TilerError> {
-        let records = self.import.read(places.iter().copied())?;
-        let height_field = self.import.field_number(&self.recipe.height_field);
-        let features = records.iter().map(|(entry, record)| {
-            let height = record
-                .property(height_field)
-                .and_then(metres)
-                .unwrap_or(self.recipe.default_height);
-            let [low, high] = entry.heights.map(f64::from);
-            Feature {
-                id: self.import.id(entry, &record).into(),
-                ordinal: entry.ordinal.into(),
-                properties: self.import.properties(&record),
-                bounds: degrees(entry.bounds),
-                heights: [
-                    low,
-                    if entry.is_extrudable() {
-                        high + height
-                    } else {
-                        high
-                    },
-                ],
-                record: records.bytes[entry.bytes()].to_vec(),
-            }
-        });
-        Ok(features.collect())
+    /// Each feature that passes the recipe and the filter, once.
+    pub fn features(&self) -> Features<'_> {
+        self.pipeline.features()
     }
 }

@@ -12,7 +12,7 @@ use crate::bytes::words;
 use crate::error::{DecodeError, Result, malformed};
 
 const PLACE: &str = "image data";
-const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB\r\n\x1A\n";
+pub(crate) const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB\r\n\x1A\n";
 /// Offsets in a KTX2 header: the width and height, and the first level's uncompressed length.
 const KTX2_SIZE: usize = 20;
 const KTX2_FIRST_LEVEL_LENGTH: usize = 96;

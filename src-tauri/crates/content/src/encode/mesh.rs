@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 
 use super::Buffer;
 
-const VERTICES: u32 = 34962;
-const INDICES: u32 = 34963;
-const U16: u32 = 5123;
-const U32: u32 = 5125;
-const F32: u32 = 5126;
+pub(super) const VERTICES: u32 = 34962;
+pub(super) const INDICES: u32 = 34963;
+pub(super) const U16: u32 = 5123;
+pub(super) const U32: u32 = 5125;
+pub(super) const F32: u32 = 5126;
 
 /// What a mesh's indices join, by glTF's number for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

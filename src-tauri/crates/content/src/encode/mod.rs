@@ -3,15 +3,25 @@
 //! The same input gives the same bytes on every platform.
 
 mod buffer;
+mod cloud;
+mod instanced;
+mod ktx2;
 mod mesh;
+mod rewrite;
 mod table;
 mod table_glb;
+mod texture;
+mod textured;
 
 use serde_json::{Value, json};
 
 pub use self::{
+    cloud::{Cloud, CloudPoint},
     mesh::{Finish, Mesh, Mode},
+    rewrite::{Compression, DRACO_POINTS, RewriteError, b3dm, cmpt},
     table::{Cell, ColumnType, Table, TableColumn},
+    texture::TextureFormat,
+    textured::textured_glb,
 };
 use buffer::Buffer;
 

@@ -139,10 +139,11 @@ impl Materials {
         let (source, sampler) = decoder.warnings.tolerate(texture(asset, index))?;
         let image = self.images.entry(source).or_insert_with(|| {
             let image = image(asset, source, decoder);
-            decoder
-                .content
-                .images
-                .push(decoder.warnings.tolerate(image)?);
+            let mut image = decoder.warnings.tolerate(image)?;
+            if let Some(take) = &mut decoder.taker {
+                take(decoder.content.images.len(), std::mem::take(&mut image));
+            }
+            decoder.content.images.push(image);
             Some(decoder.content.images.len() - 1)
         });
         Some(TextureRef {

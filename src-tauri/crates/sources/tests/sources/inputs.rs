@@ -52,7 +52,7 @@ fn an_import_is_shared_kept_and_remade_when_damaged() {
         studio.tile(&text, &Recipe::default()),
         studio.tile(&text, &recipe(json!({ "heightField": "other" }))),
     );
-    assert!(Arc::ptr_eq(one.import(), other.import()));
+    assert!(Arc::ptr_eq(one.import().unwrap(), other.import().unwrap()));
     let expected = export(&one);
     drop((one, other));
 

@@ -3,6 +3,7 @@
 
 mod geometry;
 mod inputs;
+mod models;
 mod properties;
 mod reading;
 mod studio;

@@ -126,7 +126,7 @@ fn the_old_crs_member_is_obeyed_wherever_it_stands() {
         ),
     ] {
         let tiling = Studio::new().tile(document.to_string(), &recipe(json!({ "crs": crs })));
-        let [lon, lat, ..] = tiling.import().bounds().unwrap();
+        let [lon, lat, ..] = tiling.import().unwrap().bounds().unwrap();
         assert!(
             (lon - 5.387_206_21).abs() < 1e-5 && (lat - 52.155_174_4).abs() < 1e-5,
             "{document}"

@@ -148,10 +148,12 @@ pub(super) fn write_all(
     report.skipped += totals.skipped as usize;
     report.reused += reused.into_inner();
     report.warnings.extend(totals.warnings);
-    for (name, entry) in entries {
+    for (path, (name, entry)) in paths.iter().zip(entries) {
         report.bytes += entry.bytes;
-        report.triangles += entry.triangles;
-        report.points += entry.points;
+        if tiling.is_finest(path) {
+            report.triangles += entry.triangles;
+            report.points += entry.points;
+        }
         ledger.current.insert(name, entry);
     }
     Ok(())
