@@ -5,6 +5,7 @@ use std::path::Path;
 
 use tegel_fetch::Url;
 
+use crate::compose::Composition;
 use crate::{Problem, Result};
 
 /// An input as it is read, and as it may be stored and shown.
@@ -12,6 +13,8 @@ use crate::{Problem, Result};
 pub(crate) struct Input {
     whole: String,
     stored: String,
+    /// A tileset that stands in for it, and whose URIs are relative to it.
+    composition: Option<Composition>,
 }
 
 pub(crate) enum InputKind {
@@ -51,7 +54,11 @@ impl Input {
             Some((clean, url)) if clean != url => format!("{head}{clean}"),
             _ => whole.clone(),
         };
-        Ok(Self { whole, stored })
+        Ok(Self {
+            whole,
+            stored,
+            composition: None,
+        })
     }
 
     /// An input from a project.
@@ -59,7 +66,20 @@ impl Input {
         Self {
             whole: stored.to_owned(),
             stored: stored.to_owned(),
+            composition: None,
         }
+    }
+
+    /// This input as the base of a composed tileset.
+    pub fn composed(self, composition: Composition) -> Self {
+        Self {
+            composition: Some(composition),
+            ..self
+        }
+    }
+
+    pub fn composition(&self) -> Option<&Composition> {
+        self.composition.as_ref()
     }
 
     /// With any key that it was typed with.

@@ -92,6 +92,15 @@ impl Workbench {
 
 /// Serves `router` on loopback in the background, to requests that name a loopback host. Returns the port.
 pub(crate) fn listen(port: u16, router: Router) -> Result<u16> {
+    listen_until(port, router, std::future::pending())
+}
+
+/// Like [`listen`], until `stop` resolves.
+pub(crate) fn listen_until(
+    port: u16,
+    router: Router,
+    stop: impl Future<Output = ()> + Send + 'static,
+) -> Result<u16> {
     let _inside = runtime()?.enter();
     let bind = || {
         let listener = std::net::TcpListener::bind((Ipv4Addr::LOCALHOST, port))?;
@@ -108,7 +117,9 @@ pub(crate) fn listen(port: u16, router: Router) -> Result<u16> {
     let listener =
         axum::serve::ListenerExt::tap_io(listener, |stream| drop(stream.set_nodelay(true)));
     tokio::spawn(
-        axum::serve(listener, router.layer(middleware::from_fn(check_host))).into_future(),
+        axum::serve(listener, router.layer(middleware::from_fn(check_host)))
+            .with_graceful_shutdown(stop)
+            .into_future(),
     );
     Ok(port)
 }

@@ -37,6 +37,15 @@ pub(super) fn folder_names(parts: &[Part]) -> Vec<String> {
     parts.iter().map(name).collect()
 }
 
+/// The error of a tile that links `tileset`. Anything that is seen at all must refine, so it is
+/// more than all that is under it.
+pub(crate) fn link_error(tileset: &Tileset) -> f64 {
+    let root = &tileset.root;
+    let scale = max_scale(&root.transform.unwrap_or_default()).max(1.0);
+    let largest = tileset.geometric_error.max(root.geometric_error.unwrap_or(0.0));
+    2.0 * (largest * scale).max(1.0)
+}
+
 /// The tile that refers to a layer, and its volume in the world.
 fn link(folder: &str, opened: &Opened) -> (Tile, OrientedBox) {
     let (root, placement) = (
@@ -48,14 +57,7 @@ fn link(folder: &str, opened: &Opened) -> (Tile, OrientedBox) {
         },
     );
     let own = root.transform.unwrap_or(DMat4::IDENTITY);
-    // Anything that is seen at all must refine, so the link has more error than all that is under it.
-    let error = (opened
-        .tileset
-        .geometric_error
-        .max(root.geometric_error.unwrap_or(0.0))
-        * max_scale(&own).max(1.0))
-    .max(1.0)
-        * 2.0;
+    let error = link_error(&opened.tileset);
     let volume = root.bounding_volume.transformed(&own);
     let around = volume
         .transformed(&placement.unwrap_or(DMat4::IDENTITY))
@@ -103,6 +105,9 @@ pub(super) fn write_root(folder: &Path, names: &[String], layers: &[Opened]) -> 
         Tile::with_child,
     );
     let mut tileset = Tileset::new(2.0 * error, root);
+    if layers.iter().all(|layer| layer.tileset.asset.version == "1.0") {
+        tileset.asset.version = "1.0".into();
+    }
     // The top tileset must declare the extensions of all that it refers to.
     let declared = |list: fn(&Tileset) -> &Vec<String>| {
         let names: std::collections::BTreeSet<_> = layers
