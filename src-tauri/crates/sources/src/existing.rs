@@ -10,6 +10,12 @@ pub(crate) struct Existing {
     info: Info,
 }
 
+/// The tileset at the root of `scope`, under the layer name `name`. Blocks.
+pub fn tileset_source(scope: Scope, name: String) -> Result<std::sync::Arc<dyn Source>, SourceError> {
+    let root = Data::Memory(scope.fetch_blocking(scope.root())?.bytes);
+    Ok(std::sync::Arc::new(Existing::new(scope, &root, name)?))
+}
+
 impl Existing {
     /// `root` is the scope's root document.
     pub fn new(scope: Scope, root: &Data, name: String) -> Result<Self, SourceError> {
