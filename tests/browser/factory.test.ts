@@ -94,7 +94,8 @@ studioTest(
     await shows(estimates, /Tiles 7 Depth 2 .* Features 108/);
 
     await button(wizard, "Next").click();
-    await choose(studio, wizard, "Colour by", "hoogte");
+    await button(wizard, "Colour by").waitFor();
+    await choose(studio, wizard, "Add step", "Colour by ramp");
     await wizard.getByRole("figure").waitFor();
     await button(wizard, "Next").click();
     await wizard.getByLabel("Name").fill("my tiles");

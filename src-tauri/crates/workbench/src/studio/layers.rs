@@ -267,8 +267,12 @@ impl Studio {
         let opened = layer.opened.insert(opened?);
         // Whether the layer's filter is a matter of drawing depends on the kind of source.
         layer.stream.host.styler = styler(&layer.settings, Some(opened))?;
-        let is_untouched =
-            std::mem::take(&mut layer.is_new) && layer.settings.recipe == Default::default();
+        // Answering the question for its CRS is no reason to go without the proposals.
+        let plain = tegel_sources::Recipe {
+            crs: layer.settings.recipe.crs.clone(),
+            ..Default::default()
+        };
+        let is_untouched = std::mem::take(&mut layer.is_new) && layer.settings.recipe == plain;
         if let Some(recipe) = opened
             .info
             .proposed
