@@ -110,6 +110,16 @@ studioTest(
     await chooser.getByText("tileset.json").dblclick();
     await shows(rows(wizard).nth(4), /blocks\/tileset\.json/);
 
+    await rows(wizard).first().click();
+    await shows(wizard.locator('[aria-selected="true"]'), /Root/);
+    await button(wizard, /^Add children from files/).click();
+    await studio.answer(
+      /^Choose a model/,
+      "Name",
+      studio.path("squares/r.glb"),
+    );
+    await shows(rows(wizard).last(), /r\.glb/);
+
     await step("Export");
     await shows(wizard, /its contents keep the rules/);
     await studio.settled();
@@ -118,7 +128,7 @@ studioTest(
     const report = page
       .getByRole("dialog")
       .filter({ hasText: "Exported and validated" });
-    await shows(fact(report, "Contents"), "2");
+    await shows(fact(report, "Contents"), "3");
     await button(report, "Close").click();
 
     assert.ok(
@@ -127,7 +137,7 @@ studioTest(
     const { root } = JSON.parse(
       readFileSync(studio.path("out/tileset.json"), "utf8"),
     ) as { root: Tile };
-    assert.equal(root.children?.length, 4);
+    assert.equal(root.children?.length, 5);
     assert.equal(root.children[0]?.content?.uri, "r00.glb");
     assert.deepEqual(root.children[0].metadata?.properties, { owner: "Town" });
 

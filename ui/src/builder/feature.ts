@@ -12,7 +12,7 @@ export const builder: Feature = {
       id: "builder",
       title: "Builder",
       icon: Blocks,
-      home: "right",
+      home: "leftLower",
       onDemand: true,
       Content: BuilderPanel,
     },
