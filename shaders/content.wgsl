@@ -38,6 +38,8 @@ struct Item {
     // A feature's id plus one, or 0 for none.
     highlighted: u32,
     tint: vec4f,
+    // The distance between a point cloud's points; 0 for anything else.
+    spacing: f32,
 }
 
 struct Material {

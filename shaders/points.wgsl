@@ -3,6 +3,10 @@
 
 // In pixels at a pixel ratio of 1.
 const DEFAULT_SIZE = 3.0;
+const SMALLEST_IN_A_CLOUD = 2.5;
+const LARGEST_IN_A_CLOUD = 16.0;
+// Discs this many spacings wide leave few holes between scattered points.
+const COVER = 1.6;
 
 struct Point {
     x: f32,
@@ -21,6 +25,14 @@ struct Fragment {
     @location(0) offset: vec2f,
     @location(1) @interpolate(flat) color: vec4f,
     @location(2) @interpolate(flat) row: u32,
+}
+
+// The width in device pixels of a point at this distance, unless a style sizes it.
+fn own_size(distance: f32) -> f32 {
+    let pixels_per_radian = length(transpose(camera.clip_from_relative)[1].xyz) / camera.clip_per_pixel.y;
+    let attenuated = COVER * item.spacing * pixels_per_radian / (distance * camera.pixel_ratio);
+    let size = clamp(attenuated, SMALLEST_IN_A_CLOUD, LARGEST_IN_A_CLOUD);
+    return select(DEFAULT_SIZE, size, item.spacing > 0.0) * camera.pixel_ratio;
 }
 
 @vertex
@@ -42,9 +54,9 @@ fn vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Fragment {
 
     // The equilateral triangle around the unit circle.
     out.offset = select(vec2f(select(-1.733, 1.733, corner == 1u), -1.0), vec2f(0.0, 2.0), corner == 2u);
-    // Under half a pixel's diagonal, a point could fall between the pixels' centres.
-    let radius = max(0.5 * select(DEFAULT_SIZE, look.size, look.size > 0.0) * camera.pixel_ratio, 0.71);
     let centre = camera.clip_from_relative * vec4f(place(instance, vec3f(point.x, point.y, point.z)), 1.0);
+    // Under half a pixel's diagonal, a point could fall between the pixels' centres.
+    let radius = max(0.5 * select(own_size(centre.w), look.size * camera.pixel_ratio, look.size > 0.0), 0.71);
     let clip = centre + vec4f(out.offset * camera.clip_per_pixel * (radius * centre.w), 0.0, 0.0);
     let solid_only = STAGE == OPAQUE && material.blends > 0.0;
     out.clip = select(vec4f(0.0), clip, look.drawn && own_alpha >= select(material.cutoff, 0.99, solid_only));

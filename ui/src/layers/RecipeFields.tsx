@@ -10,6 +10,7 @@ import type {
 import { Field } from "../controls/Field";
 import { choicesOf, NumberInput, Select } from "../controls/inputs";
 import { isCity } from "../formats/ReadingFields";
+import { isCloud } from "../points/CloudFields";
 
 const AUTOMATIC = { value: null, label: "Automatic" };
 const HEIGHT_REFERENCES = [
@@ -90,7 +91,7 @@ function ExtrusionFields({ layer }: { layer: Layer }) {
           }
         />
       </Field>
-      </>
+    </>
   );
 }
 
@@ -98,8 +99,9 @@ export function HeightFields({ layer }: { layer: Layer }) {
   const { heightRef } = layer.settings.recipe;
   return (
     <>
-      {!isCity(layer) && <ExtrusionFields layer={layer} />}
-      <Field label="Measured from"
+      {!isCity(layer) && !isCloud(layer) && <ExtrusionFields layer={layer} />}
+      <Field
+        label="Measured from"
         about="What the coordinates’ heights count from. Sea level is up to 100 m from the ellipsoid, so the wrong one buries or floats the data."
       >
         <Select

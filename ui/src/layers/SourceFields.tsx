@@ -13,6 +13,19 @@ import { methodOf } from "./SignInDialog";
 const KINDS: Partial<Record<string, string>> = {
   geojson: "GeoJSON",
   geojsonseq: "GeoJSON sequence",
+  shapefile: "Shapefile",
+  geopackage: "GeoPackage",
+  flatgeobuf: "FlatGeobuf",
+  csv: "CSV",
+  cityjson: "CityJSON",
+  cityjsonseq: "CityJSON sequence",
+  citygml: "CityGML",
+  gltf: "glTF",
+  obj: "OBJ",
+  fbx: "FBX",
+  las: "LAS",
+  laz: "LAZ",
+  copc: "COPC",
   sample: "Sample",
   "3dtiles": "3D Tiles",
   cartesian: "Cartesian tiles",
@@ -50,6 +63,10 @@ function SourceFacts({ layer: { input, info, synthetic } }: { layer: Layer }) {
       <Fact name="Features">
         {info?.features != null && count(info.features)}
       </Fact>
+      <Fact name="Triangles">
+        {info?.triangles != null && count(info.triangles)}
+      </Fact>
+      <Fact name="Points">{info?.points != null && count(info.points)}</Fact>
       <Fact name="Longitude">{west && `${west} to ${east ?? ""}`}</Fact>
       <Fact name="Latitude">{south && `${south} to ${north ?? ""}`}</Fact>
       <Fact name="Credit">{info?.copyright}</Fact>

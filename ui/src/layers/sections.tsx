@@ -2,10 +2,25 @@
 import type { ComponentType } from "react";
 import type { Layer } from "../api/generated";
 import { Section } from "../controls/readouts";
-import { CreditFields, GridFields, InstanceFields, takesInstances, usesGrids } from "../formats/PlacingFields";
-import { CityFields, hasCodePage, hasLayers, isCity, LayerChoice, TextFields } from "../formats/ReadingFields";
+import {
+  CreditFields,
+  GridFields,
+  InstanceFields,
+  takesInstances,
+  usesGrids,
+} from "../formats/PlacingFields";
+import {
+  CityFields,
+  hasCodePage,
+  hasLayers,
+  isCity,
+  LayerChoice,
+  TextFields,
+} from "../formats/ReadingFields";
 import { isModel, ModelFields, ModelTilingFields } from "../models/ModelFields";
+import { CloudTilingFields, isCloud } from "../points/CloudFields";
 import { CrsFields } from "./CrsFields";
+import { EncodingFields } from "./EncodingFields";
 import { BakingFields, SubsetFields } from "./OutputFields";
 import { PlacementFields } from "./PlacementFields";
 import { HeightFields, TilingFields } from "./RecipeFields";
@@ -28,8 +43,19 @@ const isTiled = (layer: Layer) => layer.tiled && !isModel(layer);
 
 const SECTIONS: LayerSection[] = [
   { title: "Source", step: "source", Fields: SourceFields },
-  { title: "Source layers", step: "source", applies: hasLayers, Fields: LayerChoice },
-  { title: "Text", step: "source", applies: hasCodePage, closed: ({ info }) => info?.kind === "shapefile", Fields: TextFields },
+  {
+    title: "Source layers",
+    step: "source",
+    applies: hasLayers,
+    Fields: LayerChoice,
+  },
+  {
+    title: "Text",
+    step: "source",
+    applies: hasCodePage,
+    closed: ({ info }) => info?.kind === "shapefile",
+    Fields: TextFields,
+  },
   { title: "City model", step: "source", applies: isCity, Fields: CityFields },
   { title: "Model", step: "placement", applies: isModel, Fields: ModelFields },
   { title: "Coordinates", step: "placement", Fields: CrsFields },
@@ -42,16 +68,25 @@ const SECTIONS: LayerSection[] = [
   {
     title: "Ground and grids",
     step: "placement",
-    applies: (layer) => usesGrids(layer) || (layer.tiled && !layer.synthetic && !!layer.info?.crs),
+    applies: (layer) =>
+      usesGrids(layer) ||
+      (layer.tiled && !layer.synthetic && !!layer.info?.crs),
     closed: (layer) => !usesGrids(layer),
     Fields: GridFields,
   },
-  { title: "Points as models", step: "style", applies: takesInstances, Fields: InstanceFields },
+  {
+    title: "Points as models",
+    step: "style",
+    applies: takesInstances,
+    Fields: InstanceFields,
+  },
   {
     title: "Placement",
     step: "placement",
     applies: (layer) =>
-      isModel(layer) ? !layer.info?.bounds : !layer.tiled && !!layer.info,
+      isModel(layer) || isCloud(layer)
+        ? !layer.info?.bounds
+        : !layer.tiled && !!layer.info,
     closed: ({ info, settings }) => info?.bounds !== null && !settings.place,
     Fields: PlacementFields,
   },
@@ -61,7 +96,18 @@ const SECTIONS: LayerSection[] = [
     applies: isModel,
     Fields: ModelTilingFields,
   },
-  { title: "Tiling", step: "tiling", applies: isTiled, Fields: TilingFields },
+  {
+    title: "Tiling",
+    step: "tiling",
+    applies: isCloud,
+    Fields: CloudTilingFields,
+  },
+  {
+    title: "Tiling",
+    step: "tiling",
+    applies: (layer) => isTiled(layer) && !isCloud(layer),
+    Fields: TilingFields,
+  },
   {
     title: "Subset",
     step: "tiling",
@@ -69,12 +115,24 @@ const SECTIONS: LayerSection[] = [
     Fields: SubsetFields,
   },
   {
+    title: "Output",
+    step: "export",
+    applies: ({ tiled }) => tiled,
+    Fields: EncodingFields,
+  },
+  {
     title: "Style in exports",
     step: "export",
     closed: () => true,
     Fields: BakingFields,
   },
-  { title: "Credit", step: "export", applies: ({ tiled }) => tiled, closed: ({ settings }) => !settings.recipe.copyright, Fields: CreditFields },
+  {
+    title: "Credit",
+    step: "export",
+    applies: ({ tiled }) => tiled,
+    closed: ({ settings }) => !settings.recipe.copyright,
+    Fields: CreditFields,
+  },
   { title: "Loading", closed: () => true, Fields: LoadingFields },
 ];
 

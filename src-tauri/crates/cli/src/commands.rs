@@ -58,7 +58,9 @@ pub fn run(
             let hosting = batch::serve(&path, port.unwrap_or(0))?;
             let url = hosting.url();
             crate::terminal::until_interrupted(|| {
-                print(json, &json!({ "url": url }), |_| vec![format!("Serving {url}")])
+                print(json, &json!({ "url": url }), |_| {
+                    vec![format!("Serving {url}")]
+                })
             })?;
         }
         Command::Build {

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use tegel_workbench::batch::{
-    self, Batch, Compression, TileFormat, Header, HeightRef, Reading, Refinement, Scheme, TextureFormat, TreeForm, Up,
+    self, Batch, Compression, Header, HeightRef, Reading, Refinement, Scheme, TextureFormat,
+    TileFormat, TreeForm, Up,
 };
 use tegel_workbench::{LayerSettings, Placement, Result, Watch};
 

@@ -84,9 +84,19 @@ pub fn info(info: &Info) -> Vec<String> {
             "tiles",
             info.tiles.map(|number| HumanCount(number).to_string()),
         ),
-        ("points", info.points.map(|number| HumanCount(number).to_string())),
-        ("faces", info.triangles.map(|number| format!("{} triangles", HumanCount(number)))),
-        ("size", info.size.map(|[x, y, z]| format!("{x} × {y} × {z} m"))),
+        (
+            "points",
+            info.points.map(|number| HumanCount(number).to_string()),
+        ),
+        (
+            "faces",
+            info.triangles
+                .map(|number| format!("{} triangles", HumanCount(number))),
+        ),
+        (
+            "size",
+            info.size.map(|[x, y, z]| format!("{x} × {y} × {z} m")),
+        ),
         ("layers", Some(layers.join(", "))),
         ("lods", Some(lods.join(", "))),
         ("fields", Some(fields.join(", "))),

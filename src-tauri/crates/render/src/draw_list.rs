@@ -27,10 +27,11 @@ struct ItemUniform {
     offset: [f32; 3],
     highlighted: u32,
     tint: Vec4,
+    spacing: Vec4,
 }
 
 impl ItemUniform {
-    fn new(item: &Item, index: usize, eye: DVec3) -> Self {
+    fn new(item: &Item, index: usize, eye: DVec3, spacing: f32) -> Self {
         let linear = DMat3::from_mat4(item.transform);
         let origin_to_eye = eye - item.transform.transform_point3(item.content.origin);
         let local_eye = Some(linear)
@@ -53,8 +54,37 @@ impl ItemUniform {
                 _ => 0,
             },
             tint,
+            spacing: Vec4::splat(spacing),
         }
     }
+}
+
+/// The sphere around an item's point cloud in the world, and the distance between its points.
+fn cloud_of(item: &Item) -> Option<(DVec3, f64, f32)> {
+    let (batch, spacing) = item
+        .content
+        .batches
+        .iter()
+        .find_map(|batch| Some((batch, batch.spacing?)))?;
+    let scale = max_scale(&item.transform);
+    Some((
+        item.transform.transform_point3(batch.centre),
+        batch.radius * scale,
+        spacing * scale as f32,
+    ))
+}
+
+/// Tiles that add to each other fill each other's gaps, so each takes the least spacing around it.
+fn shared_spacing(item: &Item, clouds: &[(DVec3, f64, f32)]) -> f32 {
+    cloud_of(item).map_or(0.0, |(centre, radius, own)| {
+        let overlaps = |(other, reach, _): &&(DVec3, f64, f32)| {
+            centre.distance_squared(*other) <= radius.max(*reach).powi(2)
+        };
+        clouds
+            .iter()
+            .filter(overlaps)
+            .fold(own, |least, cloud| least.min(cloud.2))
+    })
 }
 
 struct Draw<'a> {
@@ -68,6 +98,11 @@ struct Draw<'a> {
 }
 
 impl Draw<'_> {
+    /// Whether it is drawn apart from the opaque stage, for eye-dome lighting.
+    fn is_cloud(&self) -> bool {
+        self.batch.spacing.is_some() && self.is_in(Stage::Opaque)
+    }
+
     fn is_in(&self, stage: Stage) -> bool {
         let shading = self.batch.shading;
         match stage {
@@ -101,6 +136,7 @@ impl<'a> DrawList<'a> {
         let point_sides = window.sides(POINT_MARGIN * f64::from(frame.pixel_ratio));
         let mut bytes = bytemuck::bytes_of(&CameraUniform::new(frame, window)).to_vec();
         let mut draws = Vec::new();
+        let clouds: Vec<_> = frame.items.iter().filter_map(cloud_of).collect();
 
         for (index, item) in frame.items.iter().enumerate() {
             let uniform = bytes.len().next_multiple_of(BINDING_ALIGNMENT);
@@ -128,7 +164,12 @@ impl<'a> DrawList<'a> {
             }
             if draws.len() > before {
                 bytes.resize(uniform, 0);
-                bytes.extend_from_slice(bytemuck::bytes_of(&ItemUniform::new(item, index, eye)));
+                bytes.extend_from_slice(bytemuck::bytes_of(&ItemUniform::new(
+                    item,
+                    index,
+                    eye,
+                    shared_spacing(item, &clouds),
+                )));
             }
         }
         draws.sort_by(|a, b| a.distance.total_cmp(&b.distance));
@@ -142,6 +183,21 @@ impl<'a> DrawList<'a> {
         }
     }
 
+    pub(crate) fn has_clouds(&self) -> bool {
+        self.draws.iter().any(Draw::is_cloud)
+    }
+
+    /// Records the opaque point clouds, which the opaque stage leaves out.
+    pub(crate) fn record_clouds(
+        &self,
+        pass: &mut wgpu::RenderPass,
+        pipelines: &mut ContentPipelines,
+        target: Target,
+    ) {
+        let draws = self.draws.iter().filter(|draw| draw.is_cloud()).collect();
+        self.record_draws(draws, pass, pipelines, target, Stage::Opaque);
+    }
+
     /// Records one stage: nearest first to spare hidden fragments, or farthest first to blend.
     pub(crate) fn record(
         &self,
@@ -150,10 +206,23 @@ impl<'a> DrawList<'a> {
         target: Target,
         stage: Stage,
     ) {
-        let mut draws: Vec<_> = self.draws.iter().filter(|d| d.is_in(stage)).collect();
+        let belongs =
+            |draw: &&Draw| draw.is_in(stage) && !(stage == Stage::Opaque && draw.is_cloud());
+        let mut draws: Vec<_> = self.draws.iter().filter(belongs).collect();
         if stage == Stage::Translucent {
             draws.reverse();
         }
+        self.record_draws(draws, pass, pipelines, target, stage);
+    }
+
+    fn record_draws(
+        &self,
+        draws: Vec<&Draw>,
+        pass: &mut wgpu::RenderPass,
+        pipelines: &mut ContentPipelines,
+        target: Target,
+        stage: Stage,
+    ) {
         for Draw {
             content,
             batch,

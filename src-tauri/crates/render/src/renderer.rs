@@ -1,4 +1,4 @@
-//! Draws a frame: opaque contents, the backdrop behind them, what blends, then the overlay.
+//! Draws a frame: opaque contents and point clouds, the backdrop behind them, what blends, then the overlay.
 
 use wgpu::TextureUsages;
 
@@ -6,7 +6,8 @@ use crate::bindings::FrameBuffer;
 use crate::camera::Window;
 use crate::draw_list::DrawList;
 use crate::pipelines::{
-    BackdropPipeline, ContentPipelines, DEPTH_FORMAT, OverlayPipeline, Stage, Target, begin_pass,
+    BackdropPipeline, ContentPipelines, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline, Stage,
+    Target, begin_pass,
 };
 use crate::readback::Readback;
 use crate::{Frame, Gpu, Image, Presenter, Quality, RenderError};
@@ -17,6 +18,7 @@ pub struct Renderer {
     pub(crate) uniforms: FrameBuffer,
     pub(crate) contents: ContentPipelines,
     backdrop: BackdropPipeline,
+    eye_dome: EyeDomePipeline,
     overlay: OverlayPipeline,
     /// For each quality, so that going back and forth between them allocates nothing.
     attachments: [Option<Attachments>; 2],
@@ -51,6 +53,7 @@ impl Renderer {
             uniforms: FrameBuffer::new(gpu, wgpu::BufferUsages::UNIFORM),
             contents: ContentPipelines::new(gpu),
             backdrop: BackdropPipeline::new(gpu),
+            eye_dome: EyeDomePipeline::new(gpu),
             overlay: OverlayPipeline::new(gpu),
             attachments: [None, None],
         }
@@ -82,8 +85,23 @@ impl Renderer {
 
             let list = DrawList::new(gpu, &mut self.uniforms, frame, &Window::whole(frame.view));
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            if list.has_clouds() {
+                let clouds = self.eye_dome.clouds(gpu, texture)?;
+                let mut pass = begin_pass(&mut encoder, &clouds.color, None, &clouds.depth);
+                list.record_clouds(
+                    &mut pass,
+                    &mut self.contents,
+                    Target {
+                        samples: 1,
+                        ..target
+                    },
+                );
+            }
             let mut pass = begin_pass(&mut encoder, texture, multisampled.as_ref(), depth);
             list.record(&mut pass, &mut self.contents, target, Stage::Opaque);
+            if list.has_clouds() {
+                self.eye_dome.record(&mut pass, frame, target);
+            }
             self.backdrop.record(gpu, &mut pass, frame, target);
             list.record(&mut pass, &mut self.contents, target, Stage::Translucent);
             if frame.wireframe && gpu.draws_wireframe() {

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{self, Read, Seek, SeekFrom},
+    io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom},
     path::PathBuf,
 };
 
@@ -10,7 +10,7 @@ use bytes::Bytes;
 use rayon::prelude::*;
 use tegel_tiler::Progress;
 
-use crate::SourceError;
+use crate::{SourceError, text};
 
 const BLOCK: usize = 1 << 20;
 
@@ -21,7 +21,40 @@ pub(crate) enum Data {
     Memory(Bytes),
 }
 
+/// Bytes that are read in order, with the odd jump.
+pub(crate) trait Stream: BufRead + Seek + Send + Sync {}
+
+impl<T: BufRead + Seek + Send + Sync> Stream for T {}
+
 impl Data {
+    /// A file that a recipe names.
+    pub fn named(path: &str) -> Result<Self, SourceError> {
+        let refusal = match std::fs::metadata(path) {
+            Ok(found) if found.is_file() => return Ok(Self::File(std::path::absolute(path)?)),
+            Ok(_) => SourceError::new("this is not a file"),
+            Err(error) => SourceError::new(format!("cannot read this file: {error}")),
+        };
+        Err(refusal
+            .help("give the path of a file on this computer")
+            .within(path))
+    }
+
+    pub fn stream(&self) -> io::Result<Box<dyn Stream>> {
+        Ok(match self {
+            Self::File(path) => Box::new(BufReader::with_capacity(1 << 16, File::open(path)?)),
+            Self::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
+        })
+    }
+
+    /// The text of a small file such as a `.prj`, unless it is blank.
+    pub fn short_text(&self) -> io::Result<Option<String>> {
+        let bytes = self.read(0, 1 << 16)?;
+        let text = String::from_utf8_lossy(&text::head_as_utf8(&bytes))
+            .trim()
+            .to_owned();
+        Ok((!text.is_empty()).then_some(text))
+    }
+
     pub fn length(&self) -> io::Result<u64> {
         match self {
             Self::File(path) => Ok(path.metadata()?.len()),

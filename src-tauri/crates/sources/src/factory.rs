@@ -92,8 +92,13 @@ impl TileSetFactory {
         recipe.check()?;
         let loaded = match (self.load(input, recipe, progress).await, baking.placement) {
             // Features without a CRS may be given a place instead, as a model is.
-            (Err(error), Some(frame)) if error.kind == SourceErrorKind::NeedsCrs && recipe.crs.is_none() => {
-                let local = Recipe { local_frame: Some(frame.to_cols_array()), ..recipe.clone() };
+            (Err(error), Some(frame))
+                if error.kind == SourceErrorKind::NeedsCrs && recipe.crs.is_none() =>
+            {
+                let local = Recipe {
+                    local_frame: Some(frame.to_cols_array()),
+                    ..recipe.clone()
+                };
                 self.load(input, &local, progress).await.map_err(|_| error)
             }
             (loaded, _) => loaded,
@@ -148,10 +153,14 @@ impl TileSetFactory {
         }
         let meant = features::meant_by(input)?;
         let input = meant.as_deref().unwrap_or(input);
-        let clouds = crate::las::files_in(Path::new(input)).map_err(|error| SourceError::from(error).within(input))?;
+        let clouds = crate::las::files_in(Path::new(input))
+            .map_err(|error| SourceError::from(error).within(input))?;
         let mut recipe = recipe;
         recipe.more_files.extend(clouds.iter().skip(1).cloned());
-        let scope = self.fetcher.open(clouds.first().map_or(input, String::as_str), self.access.clone())?;
+        let scope = self.fetcher.open(
+            clouds.first().map_or(input, String::as_str),
+            self.access.clone(),
+        )?;
         let name = if scope.root().scheme() == "file" {
             input.to_string()
         } else {
@@ -189,7 +198,8 @@ impl TileSetFactory {
 
 /// Hands an input to the reader of its format.
 fn read(job: &Job<'_>) -> Result<Opened, SourceError> {
-    let (key, import): (Key, Arc<dyn Imported>) = match detect(&job.data.read(0, HEAD)?, job.name)? {
+    let (key, import): (Key, Arc<dyn Imported>) = match detect(&job.data.read(0, HEAD)?, job.name)?
+    {
         Format::Model(format) => crate::model::import(job, format)?,
         Format::PointCloud => crate::las::import(job)?,
         Format::Tileset => {

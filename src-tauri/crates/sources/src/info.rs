@@ -113,7 +113,11 @@ impl Info {
         Self {
             kind: origin.kind.clone(),
             crs: Some(origin.crs.clone()).filter(|crs| !crs.is_empty()),
-            vector: (!synthetic).then(|| FeatureInfo { lods: origin.lods.clone(), has_points: import.has_points(), has_textures }),
+            vector: (!synthetic).then(|| FeatureInfo {
+                lods: origin.lods.clone(),
+                has_points: import.has_points(),
+                has_textures,
+            }),
             bounds: import
                 .bounds()
                 .map(|bounds| bounds.map(|degrees| (degrees * 1e7).round() / 1e7)),
@@ -122,7 +126,9 @@ impl Info {
             points: None,
             triangles: None,
             size: None,
-            layers: layers.map(|name| InputLayer { name: name.into() }).collect(),
+            layers: layers
+                .map(|name| InputLayer { name: name.into() })
+                .collect(),
             synthetic,
             copyright: recipe.credit(origin.copyright.as_deref()),
             skipped: import.skipped(),

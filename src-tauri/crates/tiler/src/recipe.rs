@@ -239,10 +239,16 @@ impl Recipe {
             );
         }
         if self.form() == TreeForm::Implicit && self.format == TileFormat::Legacy {
-            return refuse("3D Tiles 1.0 has no implicit trees", "pass --tiling explicit, or --format 3dtiles");
+            return refuse(
+                "3D Tiles 1.0 has no implicit trees",
+                "pass --tiling explicit, or --format 3dtiles",
+            );
         }
         if !(100..=1_000_000).contains(&self.max_points) {
-            return refuse("a tile's point budget is out of range", "give 100 to 1,000,000");
+            return refuse(
+                "a tile's point budget is out of range",
+                "give 100 to 1,000,000",
+            );
         }
         if self.max_features == 0 || self.max_bytes == 0 {
             return refuse(
@@ -263,19 +269,34 @@ impl Recipe {
             return refuse("the cell size is out of range", "give at least 1 metre");
         }
         if self.lod.is_some_and(|lod| !(0.0..5.0).contains(&lod)) {
-            return refuse("there is no such level of detail", "give 0 to 4, or one like 2.2");
+            return refuse(
+                "there is no such level of detail",
+                "give 0 to 4, or one like 2.2",
+            );
         }
         if !(1e-6..=1e6).contains(&self.instance_scale) {
-            return refuse("the instances' scale is out of range", "give 0.000001 to 1,000,000");
+            return refuse(
+                "the instances' scale is out of range",
+                "give 0.000001 to 1,000,000",
+            );
         }
         if self.columns.len() > 3 {
-            return refuse("geometry has at most three columns", "name one of WKT, or X,Y or X,Y,Z");
+            return refuse(
+                "geometry has at most three columns",
+                "name one of WKT, or X,Y or X,Y,Z",
+            );
         }
         if self.unit.is_some_and(|unit| !(1e-6..=1e6).contains(&unit)) {
-            return refuse("the model's unit is out of range", "give 0.000001 to 1,000,000 metres");
+            return refuse(
+                "the model's unit is out of range",
+                "give 0.000001 to 1,000,000 metres",
+            );
         }
         if !(64..=1 << 20).contains(&self.max_triangles) {
-            return refuse("a tile's triangle budget is out of range", "give 64 to 1,048,576");
+            return refuse(
+                "a tile's triangle budget is out of range",
+                "give 64 to 1,048,576",
+            );
         }
         if let Some([west, south, east, north]) = self.bbox {
             let on_earth = west.abs() <= 180.0 && east.abs() <= 180.0;

@@ -106,7 +106,12 @@ impl Tiling {
     }
 
     /// Like [`Self::new`], for features that have textures or stand for a model.
-    pub fn with_assets(import: Arc<Import>, assets: Assets, recipe: &Recipe, baking: &Baking) -> Result<Self, TilerError> {
+    pub fn with_assets(
+        import: Arc<Import>,
+        assets: Assets,
+        recipe: &Recipe,
+        baking: &Baking,
+    ) -> Result<Self, TilerError> {
         Ok(Self::of(
             FeaturePipeline::new(import, assets, recipe, baking)?,
             recipe,

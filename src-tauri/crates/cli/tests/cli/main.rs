@@ -9,6 +9,7 @@ mod doctor;
 mod doors;
 mod fixtures;
 mod host;
+mod points;
 mod projects;
 mod query;
 mod remote;

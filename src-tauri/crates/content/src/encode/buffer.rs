@@ -50,11 +50,46 @@ impl<'a> Buffer<'a> {
         self.accessors.len() - 1
     }
 
-    pub fn into_glb(self, mut json: Value) -> Result<Vec<u8>, TooLarge> {
-        if self.length > 0 {
+    /// An accessor of what is neither vertices nor indices.
+    pub fn untargeted_accessor(&mut self, bytes: Vec<u8>, mut json: Value) -> usize {
+        json["bufferView"] = self.view(bytes).into();
+        self.accessors.push(json);
+        self.accessors.len() - 1
+    }
+
+    /// A vertex attribute whose elements are `stride` bytes apart.
+    pub fn spaced_accessor(&mut self, bytes: Vec<u8>, stride: usize, json: Value) -> usize {
+        let (view, accessor) = (
+            self.views.len(),
+            self.accessor(bytes, super::mesh::VERTICES, json),
+        );
+        self.views[view]["byteStride"] = stride.into();
+        accessor
+    }
+
+    pub fn view_json(&mut self, view: usize) -> &mut Value {
+        &mut self.views[view]
+    }
+
+    pub fn into_glb(self, json: Value) -> Result<Vec<u8>, TooLarge> {
+        self.into_glb_with(json, None)
+    }
+
+    /// With a `second` buffer, which has no bytes. Without accessors of its own, those of `json` stay.
+    pub fn into_glb_with(
+        self,
+        mut json: Value,
+        second: Option<Value>,
+    ) -> Result<Vec<u8>, TooLarge> {
+        if !self.accessors.is_empty() {
             json["accessors"] = Value::Array(self.accessors);
+        }
+        if self.length > 0 {
             json["bufferViews"] = Value::Array(self.views);
-            json["buffers"] = json!([{ "byteLength": self.length }]);
+            json["buffers"] = [json!({ "byteLength": self.length })]
+                .into_iter()
+                .chain(second)
+                .collect();
         }
         let mut text = json.to_string().into_bytes();
         // The header and both chunk headers take 28 bytes.

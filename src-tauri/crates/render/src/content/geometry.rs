@@ -53,6 +53,8 @@ pub(crate) struct Batch {
     /// The sphere around all its instances, in the tile's frame.
     pub(crate) centre: DVec3,
     pub(crate) radius: f64,
+    /// Where it is a point cloud, the distance between its points.
+    pub(crate) spacing: Option<f32>,
 }
 
 /// Two `f32` vectors whose sum holds about 48 bits of `value`.
@@ -126,7 +128,7 @@ impl Packer {
             (self.push(&primitive.indices), wgpu::IndexFormat::Uint32)
         };
 
-        let mut batches = Vec::new();
+        let (mut batches, spacing) = (Vec::new(), super::spacing::measure(content, primitive));
         for mirrored in [false, true] {
             let placed = || {
                 let instances = primitive.instances.iter();
@@ -152,6 +154,7 @@ impl Packer {
                 mirrored,
                 centre: (low + high) / 2.0,
                 radius: low.distance(high) / 2.0,
+                spacing,
             }));
         }
         batches

@@ -4,6 +4,7 @@ mod geometry;
 mod material;
 mod prepare;
 mod sharing;
+mod spacing;
 mod style_table;
 mod texture;
 mod upload;

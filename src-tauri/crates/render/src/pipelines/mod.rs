@@ -2,6 +2,7 @@
 
 mod backdrop;
 mod content;
+mod eye_dome;
 mod mesh;
 mod overlay;
 mod points;
@@ -11,6 +12,7 @@ use std::hash::Hash;
 
 pub(crate) use backdrop::BackdropPipeline;
 pub(crate) use content::{ContentPipelines, Stage, Variant};
+pub(crate) use eye_dome::EyeDomePipeline;
 pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
 
 use crate::Gpu;
@@ -182,7 +184,11 @@ pub(crate) fn begin_pass<'a>(
             view: &view(depth),
             depth_ops: Some(wgpu::Operations {
                 load: wgpu::LoadOp::Clear(0.0),
-                store: wgpu::StoreOp::Discard,
+                store: if depth.usage().contains(wgpu::TextureUsages::TEXTURE_BINDING) {
+                    wgpu::StoreOp::Store
+                } else {
+                    wgpu::StoreOp::Discard
+                },
             }),
             stencil_ops: None,
         }),

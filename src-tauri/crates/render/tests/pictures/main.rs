@@ -4,6 +4,7 @@
 #![expect(clippy::unwrap_used, reason = "the scene's helpers are test code too")]
 
 mod backdrop;
+mod clouds;
 mod geometry;
 mod materials;
 mod overlay;

@@ -1,10 +1,17 @@
 //! Inputs go in through the factory; what comes out is read back with the decoders.
 #![allow(clippy::unwrap_used)]
 
+mod cities;
 mod geometry;
 mod inputs;
 mod models;
+mod outcome;
+mod outputs;
+mod placing;
+mod points;
 mod properties;
 mod reading;
 mod studio;
+mod tables;
 mod trees;
+mod vector;

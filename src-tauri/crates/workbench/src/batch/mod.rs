@@ -239,6 +239,7 @@ impl Batch {
                 .filter_map(|info| info.features)
                 .reduce(|a, b| a + b),
             triangles: None,
+            points: infos.iter().filter_map(|info| info.points).reduce(|a, b| a + b),
             size: None,
             tiles: infos
                 .iter()

@@ -42,7 +42,9 @@ pub(super) fn folder_names(parts: &[Part]) -> Vec<String> {
 pub(crate) fn link_error(tileset: &Tileset) -> f64 {
     let root = &tileset.root;
     let scale = max_scale(&root.transform.unwrap_or_default()).max(1.0);
-    let largest = tileset.geometric_error.max(root.geometric_error.unwrap_or(0.0));
+    let largest = tileset
+        .geometric_error
+        .max(root.geometric_error.unwrap_or(0.0));
     2.0 * (largest * scale).max(1.0)
 }
 
@@ -105,7 +107,10 @@ pub(super) fn write_root(folder: &Path, names: &[String], layers: &[Opened]) -> 
         Tile::with_child,
     );
     let mut tileset = Tileset::new(2.0 * error, root);
-    if layers.iter().all(|layer| layer.tileset.asset.version == "1.0") {
+    if layers
+        .iter()
+        .all(|layer| layer.tileset.asset.version == "1.0")
+    {
         tileset.asset.version = "1.0".into();
     }
     // The top tileset must declare the extensions of all that it refers to.

@@ -93,7 +93,10 @@ impl Pending {
                     layout::spare_contents(opened, &self.target)?;
                     let recipe = &part.settings.recipe;
                     if (recipe.compress, recipe.format) != Default::default() {
-                        report.warnings.push(format!("{} is tiled already, so it is copied without --compress or --format", part.name));
+                        report.warnings.push(format!(
+                            "{} is tiled already, so it is copied without --compress or --format",
+                            part.name
+                        ));
                     }
                     report.warnings.extend(opened.warnings.iter().cloned());
                     copy(part, opened, opener, &folder.join(name), watch)
