@@ -1,6 +1,6 @@
 //! GLB and glTF, through the decoder of tile contents.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, hash_map::Entry};
 
 use glam::Vec3;
 use percent_encoding::percent_decode_str;
@@ -67,9 +67,8 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
     job.progress.begin(Stage::Reading, placements.sum());
     for primitive in &content.primitives {
         let key = (primitive.material, primitive.topology);
-        if !looks.contains_key(&key) {
-            looks.insert(
-                key,
+        if let Entry::Vacant(slot) = looks.entry(key) {
+            slot.insert(
                 copier
                     .reader
                     .importer

@@ -1,6 +1,6 @@
 //! Materials as OBJ and FBX describe them, made into glTF's.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, hash_map::Entry};
 
 use tegel_content::{AlphaMode, Image, Material, Sampler, TextureRef, Wrap};
 
@@ -57,9 +57,12 @@ enum Blend {
     RoughnessMetallic,
 }
 
+/// The pictures that make one image, by their hashes.
+type Mixture = (Blend, [Option<blake3::Hash>; 2]);
+
 /// The images that are stored, each once, with the alpha mode that suits them.
 #[derive(Default)]
-pub(super) struct Gallery(HashMap<(Blend, [Option<blake3::Hash>; 2]), Option<(usize, AlphaMode)>>);
+pub(super) struct Gallery(HashMap<Mixture, Option<(usize, AlphaMode)>>);
 
 impl Gallery {
     pub fn material(
@@ -117,7 +120,7 @@ impl Gallery {
                 .finalize()
         };
         let key = (blend, pictures.map(|picture| picture.map(name)));
-        if !self.0.contains_key(&key) {
+        if let Entry::Vacant(slot) = self.0.entry(key) {
             reader.job.progress.advance(0)?;
             let is_one = key.1[0] == key.1[1] && blend == Blend::Opacity;
             let images = [pictures[0], pictures[1].filter(|_| !is_one)]
@@ -125,8 +128,7 @@ impl Gallery {
             let store = |image: Image| {
                 Ok::<_, SourceError>((reader.importer.image(&image)?, alpha_mode(&image)))
             };
-            self.0
-                .insert(key, blended(blend, images).map(store).transpose()?);
+            slot.insert(blended(blend, images).map(store).transpose()?);
         }
         let [wrap_u, wrap_v] = first
             .clamps

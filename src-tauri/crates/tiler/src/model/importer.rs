@@ -170,6 +170,12 @@ impl ModelImporter {
         recipe: &Recipe,
         progress: &Progress,
     ) -> Result<Model, TilerError> {
+        if self.skipped > 0 {
+            origin.warnings.push(format!(
+                "{} faces were skipped, as a vertex of theirs does not exist or is not finite",
+                self.skipped
+            ));
+        }
         if self.heap.is_empty() {
             let reason = origin
                 .warnings
@@ -214,12 +220,6 @@ impl ModelImporter {
         let root = grower.grow_all(self.heap)?;
         drop(grower);
 
-        if self.skipped > 0 {
-            origin.warnings.push(format!(
-                "{} faces were skipped, as a vertex of theirs does not exist or is not finite",
-                self.skipped
-            ));
-        }
         if root.loses_texels() {
             origin.warnings.push("a texture was reduced at the finest level too, as one face shows more of it than 4,096² texels hold".into());
         }

@@ -17,9 +17,9 @@ use crate::{
 };
 
 const TILESET: &str = "tileset.json";
-/// At a viewer's usual limit of 16 pixels, a tile gives way before its surface is 4 pixels off,
+/// At a viewer's usual limit of 16 pixels, a tile gives way before its surface is 2 pixels off,
 /// its texels are 2 pixels wide, or it is itself 4,096 pixels across.
-const PER_DEVIATION: f64 = 4.0;
+const PER_DEVIATION: f64 = 8.0;
 const PER_GRAIN: f64 = 8.0;
 const PER_DIAGONAL: f64 = 1.0 / 256.0;
 /// A parent's error is at least this many times its children's.
