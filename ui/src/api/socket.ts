@@ -42,7 +42,9 @@ export async function connectSocket(
     if (typeof data !== "string") {
       listener.frame(frameOf(data));
       // The backend holds the next frame back until this one is on screen, so none queue up.
-      requestAnimationFrame(() => socket.send("frame"));
+      requestAnimationFrame(() => {
+        if (socket.readyState === WebSocket.OPEN) socket.send("frame");
+      });
       return;
     }
     const message = JSON.parse(data) as Incoming;
