@@ -51,6 +51,8 @@ fn each_feature_is_found_once_in_the_source_and_in_any_tiling_of_it() {
             [0, 1, 20, 21],
             "{input}"
         );
+        assert!(found("--filter height>1000").is_empty(), "{input}");
+        assert!(found("--bbox 10,10,11,11").is_empty(), "{input}");
         let spatial = format!("--filter 'S_INTERSECTS(geometry, BBOX({corner})) AND height < 20'");
         assert_eq!(found(&spatial), [0, 1], "{input}");
     }

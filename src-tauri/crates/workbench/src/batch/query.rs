@@ -28,10 +28,24 @@ impl Batch {
         }: &Part,
         query: &FeatureQuery,
     ) -> Result<Found> {
-        let opened = self.opener.open(input, settings, false, &self.watch)?;
-        let table = Table::read(&opened, settings, &self.watch)
+        // Tiling nothing is an error, but finding nothing is an answer: so the query does the sifting.
+        let query = FeatureQuery {
+            filter: settings.filter.clone(),
+            area: settings.recipe.bbox,
+            ..query.clone()
+        };
+        let mut settings = settings.clone();
+        settings.filter.clear();
+        let open = |settings: &_| self.opener.open(input, settings, false, &self.watch);
+        let opened = match open(&settings) {
+            Err(problem) if settings.recipe.bbox.take().is_some() => {
+                open(&settings).map_err(|_| problem)?
+            }
+            opened => opened?,
+        };
+        let table = Table::read(&opened, &settings, &self.watch)
             .map_err(|problem| problem.at(input.stored()))?;
-        Arc::new(table).find(query, settings)
+        Arc::new(table).find(&query, &settings)
     }
 
     /// Writes features to a `.csv` or `.geojson` file.
