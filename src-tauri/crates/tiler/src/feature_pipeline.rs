@@ -24,7 +24,12 @@ pub(crate) struct FeaturePipeline {
 }
 
 impl FeaturePipeline {
-    pub fn new(import: Arc<Import>, assets: Assets, recipe: &Recipe, baking: &Baking) -> Result<Self, TilerError> {
+    pub fn new(
+        import: Arc<Import>,
+        assets: Assets,
+        recipe: &Recipe,
+        baking: &Baking,
+    ) -> Result<Self, TilerError> {
         let plan = plan(&import, &assets, recipe, baking)?;
         let layout = Layout::new(&plan.root, recipe);
         Ok(Self {
@@ -102,7 +107,12 @@ impl Pipeline for FeaturePipeline {
         Ok(match self.find(path)? {
             File::Tileset => document(
                 self.layout
-                    .tileset(&self.plan.root, self.recipe.credit(self.import.origin().copyright.as_deref()).as_deref())
+                    .tileset(
+                        &self.plan.root,
+                        self.recipe
+                            .credit(self.import.origin().copyright.as_deref())
+                            .as_deref(),
+                    )
                     .to_json()
                     .into_bytes(),
             ),
@@ -142,11 +152,21 @@ impl Pipeline for FeaturePipeline {
                 self.plan.heightless, self.plan.features,
             ));
         }
-        warnings.extend(self.assets.textures.as_ref().and_then(|textures| textures.warning(&self.import)));
+        warnings.extend(
+            self.assets
+                .textures
+                .as_ref()
+                .and_then(|textures| textures.warning(&self.import)),
+        );
         if self.assets.model.is_some() && !self.import.has_points() {
             warnings.push("there are no points, so the model for them is not drawn".into());
         }
-        if let Some(field) = self.recipe.scale_field.as_ref().filter(|_| self.plan.scaleless > 0) {
+        if let Some(field) = self
+            .recipe
+            .scale_field
+            .as_ref()
+            .filter(|_| self.plan.scaleless > 0)
+        {
             warnings.push(format!(
                 "{} of {} features have no usable scale in {field:?}, so it counts as 1",
                 self.plan.scaleless, self.plan.features,

@@ -3,7 +3,7 @@
 use serde_json::Value;
 use tegel_tiler::Cell;
 
-use super::scanner::{Scan, Scanner};
+use crate::json::{Scan, Scanner, Stop};
 
 /// How the features are arranged.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -122,7 +122,7 @@ pub(crate) fn first_members(head: &[u8]) -> Vec<(String, Option<String>)> {
     let _ = Scanner::new(head, 0).object(|scanner, name| {
         let mut text = None;
         let read = if name == "features" {
-            Err(super::scanner::Stop::End)
+            Err(Stop::End)
         } else {
             scanner.value(|value| {
                 text = matches!(value, Cell::Text(_)).then(|| value.to_text().into())

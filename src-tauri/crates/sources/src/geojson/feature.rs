@@ -2,7 +2,7 @@
 
 use tegel_tiler::{Batch, Cell, Rings};
 
-use super::scanner::{Scan, Scanner, Stop};
+use crate::json::{Scan, Scanner, Stop};
 
 /// Geometry collections may nest this deep.
 const DEEPEST: u32 = 32;

@@ -7,11 +7,8 @@ use memchr::memmem;
 use rayon::prelude::*;
 use tegel_tiler::{Batch, Placement};
 
-use super::{
-    envelope::Form,
-    feature::FeatureReader,
-    scanner::{Scan, Scanner, Stop},
-};
+use super::{envelope::Form, feature::FeatureReader};
+use crate::json::{Scan, Scanner, Stop};
 
 /// Features that one thread read.
 pub(super) struct Piece<'p> {

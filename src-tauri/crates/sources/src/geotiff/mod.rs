@@ -60,7 +60,9 @@ impl Page {
         let page = Self {
             size: decoder.dimensions()?.into(),
             block: decoder.chunk_dimensions().into(),
-            bands: decoder.find_tag_unsigned(Tag::SamplesPerPixel)?.unwrap_or(1),
+            bands: decoder
+                .find_tag_unsigned(Tag::SamplesPerPixel)?
+                .unwrap_or(1),
             planar: decoder.find_tag_unsigned(Tag::PlanarConfiguration)? == Some(2u16),
             to_world: keys.to_world(decoder).ok_or_else(|| {
                 SourceError::new("this TIFF does not say where it lies")
@@ -80,12 +82,16 @@ impl Page {
 impl GeoTiff {
     /// Whether a file starts as TIFF or BigTIFF does.
     pub fn is_one(head: &[u8]) -> bool {
-        matches!(head, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+        matches!(
+            head,
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..]
+        )
     }
 
     pub fn open(data: &Data) -> Result<Self, SourceError> {
         if !Self::is_one(&data.read(0, 4)?) {
-            return Err(SourceError::new("this is not a GeoTIFF").help("convert it with `gdal_translate -of COG`"));
+            return Err(SourceError::new("this is not a GeoTIFF")
+                .help("convert it with `gdal_translate -of COG`"));
         }
         let mut decoder = Decoder::new(data.stream()?)?;
         Ok(Self {
@@ -153,18 +159,37 @@ impl GeoTiff {
     }
 
     fn read_block(&mut self, (band, number): (u16, u32)) -> Result<Vec<f32>, SourceError> {
-        let Page { size, block, bands, planar, no_data, .. } = self.page;
+        let Page {
+            size,
+            block,
+            bands,
+            planar,
+            no_data,
+            ..
+        } = self.page;
         if band >= bands {
-            return Err(SourceError::new(format!("this GeoTIFF has no band {}", band + 1)));
+            return Err(SourceError::new(format!(
+                "this GeoTIFF has no band {}",
+                band + 1
+            )));
         }
-        let in_plane = size[0].div_ceil(block[0]).saturating_mul(size[1].div_ceil(block[1]));
+        let in_plane = size[0]
+            .div_ceil(block[0])
+            .saturating_mul(size[1].div_ceil(block[1]));
         let (number, first, step) = if planar {
-            (number.saturating_add(in_plane.saturating_mul(band.into())), 0, 1)
+            (
+                number.saturating_add(in_plane.saturating_mul(band.into())),
+                0,
+                1,
+            )
         } else {
             (number, usize::from(band), usize::from(bands))
         };
         let factor = |name| self.item(name, Some(band))?.parse::<f64>().ok();
-        let (scale, offset) = (factor("SCALE").unwrap_or(1.0), factor("OFFSET").unwrap_or(0.0));
+        let (scale, offset) = (
+            factor("SCALE").unwrap_or(1.0),
+            factor("OFFSET").unwrap_or(0.0),
+        );
         let finish = |raw: f64| match no_data {
             // The tag's text is often the `f32` printed short.
             Some(no_data) if raw as f32 == no_data as f32 => f32::NAN,
@@ -172,7 +197,13 @@ impl GeoTiff {
         };
         macro_rules! band_of {
             ($values:expr, $widen:expr) => {
-                $values.into_iter().skip(first).step_by(step).map($widen).map(finish).collect()
+                $values
+                    .into_iter()
+                    .skip(first)
+                    .step_by(step)
+                    .map($widen)
+                    .map(finish)
+                    .collect()
             };
         }
         Ok(match self.decoder.read_chunk(number)? {

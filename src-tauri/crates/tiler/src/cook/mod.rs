@@ -1,6 +1,7 @@
 //! Makes one tile's GLB from its features' records, and the key that stands for those bytes.
 
 mod curve;
+mod dressing;
 mod shape;
 
 use std::collections::BTreeMap;
@@ -9,19 +10,23 @@ use tegel_content::encode::{self, Finish, Mesh, Mode, Table, TableColumn};
 use tegel_geo::Geodetic;
 
 pub(crate) use self::curve::sag;
-use self::shape::Shaper;
+use self::{
+    dressing::{Dressing, Owner},
+    shape::Shaper,
+};
 use crate::{
-    Baking, Import, METRES_PER_DEGREE, Recipe, TilerError,
+    Assets, Baking, Detail, Import, METRES_PER_DEGREE, Recipe, TilerError,
+    assets::Pose,
     import::{
         Records,
         record::{Entry, PartKind, UNITS_PER_DEGREE},
     },
     metres,
-    plan::{Extent, Node},
+    plan::{COARSE_TEXELS, Extent, Node},
 };
 
 /// Raise it with any change to the bytes that cooking makes of the same records.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// Colours of features that have none: limestone, sage, slate blue and vermilion.
 const SOLID: [u8; 3] = [226, 217, 203];
@@ -48,14 +53,18 @@ pub struct Cooked {
 /// Everything that a tile's bytes depend on.
 pub(crate) struct Ingredients<'a> {
     import: &'a Import,
+    assets: &'a Assets,
     recipe: &'a Recipe,
     baking: &'a Baking,
+    detail: Detail,
+    copyright: Option<String>,
     records: Records,
 }
 
 impl<'a> Ingredients<'a> {
     pub fn read(
         import: &'a Import,
+        assets: &'a Assets,
         recipe: &'a Recipe,
         baking: &'a Baking,
         node: &Node,
@@ -66,6 +75,16 @@ impl<'a> Ingredients<'a> {
             import,
             recipe,
             baking,
+            assets,
+            detail: match recipe.refine {
+                crate::Refinement::Replace
+                    if assets.textures.is_some() && !node.children.is_empty() =>
+                {
+                    Detail::Within(COARSE_TEXELS)
+                }
+                _ => Detail::Full,
+            },
+            copyright: recipe.credit(import.origin().copyright.as_deref()),
             records: import.read(places)?,
         })
     }
@@ -74,7 +93,13 @@ impl<'a> Ingredients<'a> {
     /// an edit elsewhere changes neither the key nor the tile.
     pub fn key(&self) -> [u8; 32] {
         let settings = (
-            (VERSION, Import::FORMAT, &self.import.origin().copyright),
+            (VERSION, Import::FORMAT, &self.copyright),
+            (self.assets.key(), self.detail, self.recipe.textures),
+            (
+                self.recipe.instance_scale,
+                &self.recipe.scale_field,
+                &self.recipe.heading_field,
+            ),
             (&self.recipe.height_field, self.recipe.default_height),
             self.baking.colour.as_ref().map(|colour| colour.key()),
             self.import.columns().collect::<Vec<_>>(),
@@ -99,6 +124,7 @@ impl<'a> Ingredients<'a> {
 
     pub fn cook(&self) -> Result<Cooked, TilerError> {
         let patches = Patches::new(&self.records.entries);
+        let origins = patches.origins();
         let height_field = self.import.field_number(&self.recipe.height_field);
         let columns = self.import.columns().map(|(name, kind)| TableColumn {
             name,
@@ -110,7 +136,14 @@ impl<'a> Ingredients<'a> {
             columns: columns.collect(),
         };
         let mut meshes = BTreeMap::new();
-        let mut shaper = Shaper::default();
+        let (mut shaper, mut dressing) = (Shaper::default(), Dressing::default());
+        let (textures, model) = (
+            self.assets.textures.as_deref(),
+            self.assets.model.as_deref(),
+        );
+        let pose = model
+            .map(|_| Pose::new(self.import, self.recipe))
+            .transpose()?;
 
         for (row, (entry, record)) in (0..).zip(self.records.iter()) {
             table.ids.push(self.import.id(entry, &record));
@@ -129,11 +162,29 @@ impl<'a> Ingredients<'a> {
                 .as_ref()
                 .and_then(|colour| colour.call(&self.import.properties(&record)));
             let patch = patches.of(entry);
+            let owner = Owner {
+                row,
+                patch,
+                origin: origins[patch],
+                baked,
+            };
             shaper.span = f64::from(entry.span) / METRES_PER_DEGREE;
 
             let mut parts = record.parts();
             while let Some((kind, own_colour)) = parts.read(&mut shaper.rings) {
-                let colour = baked.or(own_colour);
+                if let Some(image) = textures.and_then(|textures| textures.image(&shaper.rings)) {
+                    dressing.face(&mut shaper, image, owner);
+                    continue;
+                }
+                if let (PartKind::Points, Some(pose)) = (kind, &pose) {
+                    dressing.instances(
+                        &shaper.rings,
+                        pose.scale(&record),
+                        pose.heading(&record),
+                        owner,
+                    );
+                    continue;
+                }
                 let (mode, plain, double_sided) = match kind {
                     PartKind::Points => (Mode::Points, POINT, false),
                     PartKind::Line => (Mode::Lines, LINE, false),
@@ -141,6 +192,8 @@ impl<'a> Ingredients<'a> {
                     PartKind::Polygon => (Mode::Triangles, SURFACE, true),
                     PartKind::Face => (Mode::Triangles, SOLID, true),
                 };
+                let primary = own_colour.unwrap_or([plain[0], plain[1], plain[2], u8::MAX]);
+                let colour = baked.map(|baked| tinted(primary, baked)).or(own_colour);
                 let finish = Finish {
                     colour: colour.is_none().then_some(plain),
                     translucent: colour.is_some_and(|colour| colour[3] < u8::MAX),
@@ -148,7 +201,7 @@ impl<'a> Ingredients<'a> {
                 };
                 let mesh = meshes
                     .entry((patch, mode, finish))
-                    .or_insert_with(|| Mesh::new(mode, finish, patches.origin(patch)));
+                    .or_insert_with(|| Mesh::new(mode, finish, owner.origin));
                 mesh.set_feature(row);
                 if let Some(colour) = colour {
                     mesh.set_colour(colour);
@@ -164,16 +217,28 @@ impl<'a> Ingredients<'a> {
         }
 
         let meshes: Vec<Mesh> = meshes.into_values().collect();
+        let mut dressed = dressing.finish(textures, model, self.detail)?;
+        let (counts, bytes) = if dressed.primitives.is_empty() {
+            (
+                Default::default(),
+                encode::glb(&meshes, &table, self.copyright.as_deref()),
+            )
+        } else {
+            dressed.copyright.splice(..0, self.copyright.clone());
+            (
+                dressed.counts(),
+                encode::textured_glb(&meshes, &dressed, &table, self.recipe.textures),
+            )
+        };
         Ok(Cooked {
-            bytes: encode::glb(&meshes, &table, self.import.origin().copyright.as_deref())
-                .map_err(|error| {
-                    TilerError::refusal(
-                        error,
-                        "lower the tile's budget, or split the largest features",
-                    )
-                })?,
-            triangles: meshes.iter().map(Mesh::triangles).sum(),
-            points: meshes.iter().map(Mesh::points).sum(),
+            bytes: bytes.map_err(|error| {
+                TilerError::refusal(
+                    error,
+                    "lower the tile's budget, or split the largest features",
+                )
+            })?,
+            triangles: counts.triangles + meshes.iter().map(Mesh::triangles).sum::<u64>(),
+            points: counts.points + meshes.iter().map(Mesh::points).sum::<u64>(),
         })
     }
 }
@@ -220,6 +285,13 @@ impl Patches {
         (row * self.counts[0] + column) as usize
     }
 
+    /// The origin of each patch; that of an empty one means nothing.
+    fn origins(&self) -> Vec<glam::DVec3> {
+        (0..self.extents.len())
+            .map(|patch| self.origin(patch))
+            .collect()
+    }
+
     fn origin(&self, patch: usize) -> glam::DVec3 {
         let Extent {
             bounds,
@@ -231,4 +303,20 @@ impl Patches {
             .to_ecef()
             .round()
     }
+}
+
+/// The product of two colours in linear light, as a viewer applies a style.
+pub(crate) fn tinted(own: [u8; 4], tint: [u8; 4]) -> [u8; 4] {
+    let linear = |byte: u8| match f64::from(byte) / 255.0 {
+        encoded @ ..=0.040_45 => encoded / 12.92,
+        encoded => libm::pow((encoded + 0.055) / 1.055, 2.4),
+    };
+    std::array::from_fn(|channel| {
+        let encoded = match linear(own[channel]) * linear(tint[channel]) {
+            _ if channel == 3 => f64::from(own[3]) * f64::from(tint[3]) / (255.0 * 255.0),
+            light @ ..=0.003_130_8 => 12.92 * light,
+            light => 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055,
+        };
+        (encoded * 255.0).round() as u8
+    })
 }

@@ -140,16 +140,46 @@ impl Shaper {
         self.cap(mesh, first, true);
     }
 
-    /// A flat surface in any attitude.
-    pub fn face(&mut self, mesh: &mut Mesh) {
+    /// The placed positions of the latest part.
+    pub fn positions(&self) -> impl Iterator<Item = DVec3> {
+        self.placed.iter().map(|placed| placed.0)
+    }
+
+    /// The triangles of the latest part.
+    pub fn triangles(&self) -> &[u32] {
+        &self.triangles
+    }
+
+    /// Places and triangulates a flat surface in any attitude, and gives its normal.
+    pub fn triangulate_face(&mut self) -> DVec3 {
         self.place();
         let (origin, normal) = (self.placed[0].0, self.normal());
+        // Most faces are triangles or convex quadrilaterals, for which a fan will do.
+        let corner = |index: usize| self.placed[index % self.placed.len()].0;
+        let bends_in = |at| {
+            (corner(at + 1) - corner(at))
+                .cross(corner(at + 2) - corner(at + 1))
+                .dot(normal)
+                > 1e-6
+        };
+        if self.rings.ends == [3] || self.rings.ends == [4] && (0..4).all(bends_in) {
+            self.triangles.clear();
+            self.triangles
+                .extend((2..self.rings.ends[0]).flat_map(|last| [0, last - 1, last]));
+            return normal;
+        }
         let (u, v) = normal.any_orthonormal_pair();
         let v = if u.cross(v).dot(normal) < 0.0 { -v } else { v };
         self.triangulate(|this, index| {
             let offset = this.placed[index].0 - origin;
             [offset.dot(u), offset.dot(v)]
         });
+        normal
+    }
+
+    /// A flat surface in any attitude.
+    pub fn face(&mut self, mesh: &mut Mesh) {
+        let normal = self.triangulate_face();
         let first = mesh.vertex_count();
         for &(position, _) in &self.placed {
             mesh.vertex(position, normal);

@@ -1,18 +1,25 @@
 //! A run of features that one thread reads from a source.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::{
+    collections::BTreeMap,
+    hash::{DefaultHasher, Hash, Hasher},
+};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Misplaced, Placement,
+    Ground, Misplaced, Placement,
     fields::Tallies,
-    mend::{LongitudeCover, longitudes, mend, turns_from},
-    record::{self, Entry, PartKind, Rings, UNITS_PER_DEGREE},
+    ground,
+    mend::{LongitudeCover, longitudes, mend, turns_from, unwrap_rings},
+    record::{self, Entry, PartKind, Parts, Rings, UNITS_PER_DEGREE},
+    tangle::{Untangled, Untangler},
 };
 use crate::{Cell, METRES_PER_DEGREE, cook::sag};
 
-/// A feature that was skipped, or lost a part.
+const CROSSING: &str = "a ring crosses itself";
+
+/// A feature that was skipped, lost a part, or may not look as it was meant to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Remark {
     /// Its place in the source, from 0.
@@ -21,6 +28,8 @@ pub struct Remark {
     pub id: Option<String>,
     /// Whether the whole feature was left out.
     pub skipped: bool,
+    /// Whether all of it that can be seen is drawn.
+    pub whole: bool,
     /// Why.
     pub reason: String,
 }
@@ -38,6 +47,7 @@ struct Draft {
     ranges: Option<[[f64; 2]; 2]>,
     shape: u32,
     flaw: Option<&'static str>,
+    doubt: Option<&'static str>,
 }
 
 /// Consecutive features, placed on Earth, mended and encoded.
@@ -53,7 +63,10 @@ pub struct Batch<'a> {
     pub(super) id_hashes: Vec<u64>,
     /// Features so far, the skipped ones included.
     pub(super) count: u64,
+    /// The URI of each texture, and the id of the first feature that has it.
+    pub(super) textures: BTreeMap<String, String>,
     draft: Draft,
+    untangler: Untangler,
     mended: Rings,
 }
 
@@ -68,7 +81,9 @@ impl<'a> Batch<'a> {
             remarks: Vec::new(),
             id_hashes: Vec::new(),
             count: 0,
+            textures: BTreeMap::new(),
             draft: Draft::default(),
+            untangler: Untangler::default(),
             mended: Rings::default(),
         }
     }
@@ -76,6 +91,11 @@ impl<'a> Batch<'a> {
     /// The number of features ended so far, skipped or not.
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// What explains its coordinates.
+    pub fn placement(&self) -> &'a Placement {
+        self.placement
     }
 
     /// Sets the feature's id.
@@ -92,24 +112,86 @@ impl<'a> Batch<'a> {
         record::write_property(&mut self.draft.properties, field as u16, value);
     }
 
+    /// Whether the feature has been given this property, null or not.
+    pub fn has_property(&self, name: &str) -> bool {
+        self.draft
+            .fields
+            .iter()
+            .any(|&field| self.tallies.list[field].name == name)
+    }
+
     /// Adds points. Like all parts, they are placed on Earth where they lie.
     pub fn points(&mut self, points: &mut Rings) -> Result<(), Misplaced> {
-        self.part(PartKind::Points, points, None)
+        self.place(points)?;
+        self.part(PartKind::Points, points, None);
+        Ok(())
     }
 
     /// Adds a line string.
     pub fn line(&mut self, line: &mut Rings) -> Result<(), Misplaced> {
-        self.part(PartKind::Line, line, None)
+        self.place(line)?;
+        self.part(PartKind::Line, line, None);
+        Ok(())
     }
 
     /// Adds a footprint and its holes, which a height extrudes. Rings may be open or closed.
     pub fn polygon(&mut self, rings: &mut Rings) -> Result<(), Misplaced> {
-        self.part(PartKind::Polygon, rings, None)
+        self.place(rings)?;
+        unwrap_rings(rings);
+        match self.untangler.footprint(rings) {
+            Untangled::Split(polygons) if !polygons.is_empty() => {
+                for polygon in &polygons {
+                    self.part(PartKind::Polygon, polygon, None);
+                }
+                return Ok(());
+            }
+            Untangled::Ambiguous => self.doubt(CROSSING),
+            _ => {}
+        }
+        self.part(PartKind::Polygon, rings, None);
+        Ok(())
     }
 
     /// Adds a flat surface of a 3D model, counter-clockwise from outside, with its sRGB colour.
     pub fn face(&mut self, rings: &mut Rings, colour: Option<[u8; 4]>) -> Result<(), Misplaced> {
-        self.part(PartKind::Face, rings, colour)
+        self.place(rings)?;
+        self.placed_face(rings, colour, None);
+        Ok(())
+    }
+
+    /// Like [`Self::face`], for positions that have been through [`Placement::place`] already.
+    /// `texture` is the URI of the image that the rings' `uvs` refer to.
+    pub fn placed_face(
+        &mut self,
+        rings: &mut Rings,
+        colour: Option<[u8; 4]>,
+        texture: Option<&str>,
+    ) {
+        let fits = rings.uvs.len() == rings.positions.len()
+            && rings.uvs.as_flattened().iter().all(|uv| uv.is_finite());
+        match texture {
+            Some(uri) if fits => {
+                rings.texture = record::texture_key(uri);
+                if !self.textures.contains_key(uri) {
+                    self.textures.insert(uri.into(), self.draft.id.clone());
+                }
+            }
+            Some(_) => {
+                self.doubt("a texture's coordinates do not fit its surface");
+                rings.uvs.clear();
+            }
+            None => rings.uvs.clear(),
+        }
+        let outline = rings.iter().next().unwrap_or_default();
+        if self.untangler.face_crosses(outline) {
+            self.doubt(CROSSING);
+        }
+        self.part(PartKind::Face, rings, colour);
+    }
+
+    /// Notes that the feature is drawn, but perhaps not as it was meant to be.
+    pub fn doubt(&mut self, reason: &'static str) {
+        self.draft.doubt.get_or_insert(reason);
     }
 
     /// Notes that some of the feature's geometry could not be read.
@@ -117,28 +199,29 @@ impl<'a> Batch<'a> {
         self.draft.flaw.get_or_insert(reason);
     }
 
-    fn part(
-        &mut self,
-        kind: PartKind,
-        rings: &mut Rings,
-        colour: Option<[u8; 4]>,
-    ) -> Result<(), Misplaced> {
+    fn place(&self, rings: &mut Rings) -> Result<(), Misplaced> {
         for position in &mut rings.positions {
             *position = self.placement.place(*position)?;
         }
+        Ok(())
+    }
+
+    fn part(&mut self, kind: PartKind, rings: &Rings, colour: Option<[u8; 4]>) {
         let mended = mend(kind, rings, &mut self.mended);
         if mended.lost_hole {
             self.flaw("a hole has no area");
         }
-        let Some(kind) = mended.kind else {
-            self.flaw(match kind {
-                _ if rings.positions.is_empty() => "the geometry is empty",
-                PartKind::Line => "a line has no length",
-                _ => "a polygon has no area",
-            });
-            return Ok(());
-        };
+        match (mended.kind, kind) {
+            (Some(kind), _) => self.store(kind, colour),
+            _ if rings.positions.is_empty() => self.flaw("the geometry is empty"),
+            (None, PartKind::Line) => self.flaw("a line has no length"),
+            (None, PartKind::Face) => self.doubt("a surface has no area"),
+            (None, _) => self.flaw("a polygon has no area"),
+        }
+    }
 
+    /// Adds `mended` to the feature.
+    fn store(&mut self, kind: PartKind, colour: Option<[u8; 4]>) {
         let (draft, positions) = (&mut self.draft, &self.mended.positions);
         record::write_part(&mut draft.parts, kind, colour, &self.mended);
         let (west, east) = longitudes(positions);
@@ -150,14 +233,38 @@ impl<'a> Batch<'a> {
             }
         }
         draft.shape += positions.len() as u32;
-        if kind == PartKind::Polygon {
-            draft.shape |= Entry::EXTRUDABLE;
+        draft.shape |= match kind {
+            PartKind::Polygon => Entry::EXTRUDABLE,
+            PartKind::Points => Entry::POINTS,
+            PartKind::Line | PartKind::Face => 0,
+        };
+    }
+
+    /// Stores the feature's parts again: its faces moved as one body, and the rest draped.
+    fn clamp(&mut self, ground: &dyn Ground) {
+        let written = std::mem::take(&mut self.draft.parts);
+        (self.draft.ranges, self.draft.shape) = (None, 0);
+        let (mut parts, lift) = (Parts::of(&written), ground::lift(&written, ground));
+        while let Some((kind, colour)) = parts.read(&mut self.mended) {
+            let clamped = if kind == PartKind::Face {
+                let positions = self.mended.positions.iter_mut();
+                positions.for_each(|position| position[2] += lift.unwrap_or(0.0));
+                lift.is_some()
+            } else {
+                ground::drape(kind, &mut self.mended, ground)
+            };
+            if !clamped {
+                self.draft.doubt = Some("the DEM has no data there, so it keeps its own heights");
+            }
+            self.store(kind, colour);
         }
-        Ok(())
     }
 
     /// Ends the feature. One with nothing to draw is counted as skipped.
     pub fn end_feature(&mut self) {
+        if let Some(ground) = &self.placement.ground {
+            self.clamp(ground.as_ref());
+        }
         let start = self.records.len();
         record::write_sized(&mut self.records, self.draft.id.as_bytes());
         record::write_sized(&mut self.records, &self.draft.properties);
@@ -180,13 +287,15 @@ impl<'a> Batch<'a> {
                 self.draft.fields.push(field);
             }
         }
-        if skipped || self.draft.flaw.is_some() {
+        let reason = self.draft.flaw.or(self.draft.doubt);
+        if skipped || reason.is_some() {
             let own = (!record.id.is_empty()).then(|| record.id.into());
             self.remarks.push(Remark {
                 ordinal: self.count,
                 id: own.or(id_property.map(|cell| cell.to_text().into())),
                 skipped,
-                reason: self.draft.flaw.unwrap_or("there is no geometry").into(),
+                whole: !skipped && self.draft.flaw.is_none(),
+                reason: reason.unwrap_or("there is no geometry").into(),
             });
         }
         if let Some(ranges) = self.draft.ranges {
@@ -210,7 +319,13 @@ impl<'a> Batch<'a> {
         draft.properties.clear();
         draft.fields.clear();
         draft.parts.clear();
-        (draft.cover, draft.ranges, draft.shape, draft.flaw) = Default::default();
+        (
+            draft.cover,
+            draft.ranges,
+            draft.shape,
+            draft.flaw,
+            draft.doubt,
+        ) = Default::default();
     }
 
     fn entry(&self, start: usize, [[south, north], [low, high]]: [[f64; 2]; 2]) -> Entry {

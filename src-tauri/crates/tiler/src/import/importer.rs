@@ -104,9 +104,15 @@ impl Importer {
         }
         let manifest = &mut self.manifest;
         manifest.features += batch.entries.len() as u64;
+        manifest.has_points |= batch.entries.iter().any(Entry::has_points);
+        for (uri, user) in batch.textures {
+            manifest.textures.entry(uri).or_insert(user);
+        }
         for remark in batch.remarks {
             *(if remark.skipped {
                 &mut manifest.skipped
+            } else if remark.whole {
+                &mut manifest.doubtful
             } else {
                 &mut manifest.flawed
             }) += 1;

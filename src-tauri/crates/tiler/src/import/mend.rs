@@ -19,11 +19,14 @@ pub(super) struct Mended {
 pub(super) fn mend(mut kind: PartKind, source: &Rings, out: &mut Rings) -> Mended {
     out.clear();
     let mut lost_hole = false;
-    for ring in source.iter() {
+    out.texture = source.texture;
+    for ring in source.ranges() {
         let start = out.positions.len();
-        for position in ring {
+        for index in ring.clone() {
+            let position = &source.positions[index];
             if kind == PartKind::Points || out.positions[start..].last() != Some(position) {
                 out.positions.push(*position);
+                out.uvs.extend(source.uvs.get(index));
             }
         }
         let usable = match kind {
@@ -42,6 +45,7 @@ pub(super) fn mend(mut kind: PartKind, source: &Rings, out: &mut Rings) -> Mende
             out.positions.truncate(start);
             lost_hole = true;
         }
+        out.uvs.truncate(out.positions.len());
     }
     Mended {
         kind: (!out.ends.is_empty()).then_some(kind),
@@ -85,7 +89,7 @@ fn mend_ring(kind: &mut PartKind, positions: &mut Vec<[f64; 3]>, start: usize) -
 }
 
 /// Twice the ring's area vector with heights scaled to degrees, and how far the ring reaches.
-fn vector_area(ring: &[[f64; 3]]) -> (DVec3, f64) {
+pub(super) fn vector_area(ring: &[[f64; 3]]) -> (DVec3, f64) {
     let scale = DVec3::new(1.0, 1.0, 1.0 / crate::METRES_PER_DEGREE);
     let (mut area, mut reach, mut previous) = (DVec3::ZERO, 0.0, DVec3::ZERO);
     for &position in &ring[1..] {
@@ -104,6 +108,15 @@ pub(super) fn longitudes(positions: &[[f64; 3]]) -> (f64, f64) {
         .fold((f64::MAX, f64::MIN), |(west, east), p| {
             (west.min(p[0]), east.max(p[0]))
         })
+}
+
+/// Lets the longitudes of a footprint's rings run on, so that no edge jumps round the Earth.
+pub(super) fn unwrap_rings(rings: &mut Rings) {
+    let mut start = 0;
+    for &end in &rings.ends {
+        unwrap_longitudes(&mut rings.positions[start..end as usize], true);
+        start = end as usize;
+    }
 }
 
 /// Lets longitudes run on past ±180° where the path crosses the antimeridian.

@@ -2,14 +2,17 @@
 
 mod batch;
 mod fields;
+mod ground;
 mod importer;
 mod mend;
 mod placement;
 pub(crate) mod record;
 mod sort;
+mod tangle;
 
 use std::{
     borrow::Cow,
+    collections::BTreeMap,
     fs::{self, File},
     io,
     path::{Path, PathBuf},
@@ -26,15 +29,17 @@ use tegel_content::encode::ColumnType;
 pub use self::{
     batch::{Batch, Remark},
     fields::{Field, FieldType},
+    ground::Ground,
     importer::Importer,
     placement::{Misplaced, Placement},
     record::Rings,
+    tangle::{encloses, turn},
 };
-use crate::{Hook, TilerError, metres};
+use crate::{Hook, Recipe, Textures, TilerError, assets::Pose, metres};
 use record::{Entry, Record, UNITS_PER_DEGREE};
 
 /// Raise it with any change to the files or to what importing makes of a feature.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 const MANIFEST: &str = "manifest.json";
 const INDEX: &str = "index.bin";
 const RECORDS: &str = "records.bin";
@@ -49,8 +54,12 @@ pub struct Origin {
     pub kind: String,
     /// The name of its CRS.
     pub crs: String,
-    /// The name that it gives its features.
-    pub name: Option<String>,
+    /// The names of all its layers, also of those that were not read.
+    pub layers: Vec<String>,
+    /// The levels of detail that a city model has, ascending.
+    pub lods: Vec<f64>,
+    /// What the user should know of how it was read.
+    pub warnings: Vec<String>,
     /// Credit that must travel with the tiles.
     pub copyright: Option<String>,
 }
@@ -68,6 +77,9 @@ struct Manifest {
     id_field: Option<usize>,
     skipped: u64,
     flawed: u64,
+    doubtful: u64,
+    has_points: bool,
+    textures: BTreeMap<String, String>,
     remarks: Vec<Remark>,
 }
 
@@ -82,6 +94,8 @@ pub struct Import {
     records: File,
     heights: Derived<f32>,
     matches: Derived<bool>,
+    scales: Derived<f32>,
+    texels: Derived<f32>,
 }
 
 /// The records of some features, one after another.
@@ -130,6 +144,8 @@ impl Import {
                 records,
                 heights: Mutex::default(),
                 matches: Mutex::default(),
+                scales: Mutex::default(),
+                texels: Mutex::default(),
             })
         };
         open().map_err(TilerError::cache(folder))
@@ -150,23 +166,34 @@ impl Import {
         self.manifest.skipped
     }
 
-    /// The first 10,000 features that were skipped or lost a part.
+    /// Whether any feature has points.
+    pub fn has_points(&self) -> bool {
+        self.manifest.has_points
+    }
+
+    /// The URI of each texture, with the id of the first feature that has it.
+    pub fn textures(&self) -> &BTreeMap<String, String> {
+        &self.manifest.textures
+    }
+
+    /// The first 10,000 features that were skipped or have a flaw.
     pub fn remarks(&self) -> &[Remark] {
         &self.manifest.remarks
     }
 
     /// The remarks in words: the totals, and the features concerned by reason.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let mut warnings = self.origin().warnings.clone();
         let outcomes = [
-            (true, self.manifest.skipped, "skipped"),
-            (false, self.manifest.flawed, "drawn only in part"),
+            ((true, false), self.manifest.skipped, "skipped"),
+            ((false, false), self.manifest.flawed, "drawn only in part"),
+            ((false, true), self.manifest.doubtful, "drawn, with a flaw"),
         ];
-        for (skipped, total, outcome) in outcomes.into_iter().filter(|outcome| outcome.1 > 0) {
+        for (fate, total, outcome) in outcomes.into_iter().filter(|outcome| outcome.1 > 0) {
             let listed = self
                 .remarks()
                 .iter()
-                .filter(|remark| remark.skipped == skipped)
+                .filter(|remark| (remark.skipped, remark.whole) == fate)
                 .take(20);
             let mut list: Vec<String> = listed
                 .map(
@@ -295,16 +322,36 @@ impl Import {
             return Ok(None);
         };
         let height = |record: &Record<'_>| record.property(Some(number)).and_then(metres);
-        self.derive(&self.heights, field, |record| {
+        self.derive(&self.heights, field, |_, record| {
             height(record).map_or(f32::NAN, |h| h as f32)
         })
         .map(Some)
     }
 
+    /// The scale of each feature's instances; NaN where the recipe's field states none.
+    pub(crate) fn scales(&self, recipe: &Recipe) -> Result<Arc<Vec<f32>>, TilerError> {
+        let (pose, name) = (
+            Pose::new(self, recipe)?,
+            (&recipe.scale_field, recipe.instance_scale),
+        );
+        self.derive(&self.scales, &format!("{name:?}"), |_, record| {
+            pose.stated_scale(record)
+                .map_or(f32::NAN, |_| pose.scale(record) as f32)
+        })
+    }
+
+    /// The texels that each feature shows.
+    pub(crate) fn texels(&self, textures: &Textures) -> Result<Arc<Vec<f32>>, TilerError> {
+        let name = format!("{:?}", textures.key);
+        self.derive(&self.texels, &name, |_, record| {
+            textures.texels(record) as f32
+        })
+    }
+
     /// Whether each feature passes `filter`.
     pub(crate) fn matches(&self, filter: &Hook<bool>) -> Result<Arc<Vec<bool>>, TilerError> {
-        self.derive(&self.matches, filter.key(), |record| {
-            filter.call(&self.properties(record))
+        self.derive(&self.matches, filter.key(), |entry, record| {
+            filter.call_at(&self.properties(record), degrees(entry.bounds))
         })
     }
 
@@ -312,7 +359,7 @@ impl Import {
         &self,
         kept: &Derived<T>,
         name: &str,
-        value: impl Fn(&Record<'_>) -> T + Sync,
+        value: impl Fn(&Entry, &Record<'_>) -> T + Sync,
     ) -> Result<Arc<Vec<T>>, TilerError> {
         if let Some((_, values)) = kept.lock().as_ref().filter(|(known, _)| known == name) {
             return Ok(values.clone());
@@ -326,7 +373,7 @@ impl Import {
                 values
                     .iter_mut()
                     .zip(records.iter())
-                    .for_each(|(slot, (_, record))| *slot = value(&record));
+                    .for_each(|(slot, (entry, record))| *slot = value(entry, &record));
                 Ok(())
             })?;
         Ok(kept

@@ -6,6 +6,8 @@ use crate::Cell;
 
 /// Index coordinates count these to a degree: 2.7 cm each, and ±512° in an `i32`.
 pub(crate) const UNITS_PER_DEGREE: f64 = (1 << 22) as f64;
+/// Set in a part's kind if a texture follows its positions.
+const TEXTURED: u8 = 0x80;
 /// 360° in index units.
 pub(crate) const TURN: i64 = 360 << 22;
 
@@ -21,7 +23,7 @@ pub(crate) struct Entry {
     pub heights: [f32; 2],
     /// The horizontal diagonal in metres.
     pub span: f32,
-    /// The number of positions, and [`Self::EXTRUDABLE`].
+    /// The number of positions, [`Self::EXTRUDABLE`] and [`Self::POINTS`].
     pub shape: u32,
     /// The record's length.
     pub length: u32,
@@ -33,12 +35,19 @@ impl Entry {
     /// Set in `shape` if the feature has a polygon.
     pub const EXTRUDABLE: u32 = 1 << 31;
 
+    /// Set in `shape` if the feature has points.
+    pub const POINTS: u32 = 1 << 30;
+
+    pub fn has_points(&self) -> bool {
+        self.shape & Self::POINTS != 0
+    }
+
     pub fn is_extrudable(&self) -> bool {
         self.shape & Self::EXTRUDABLE != 0
     }
 
     pub fn positions(&self) -> u32 {
-        self.shape & !Self::EXTRUDABLE
+        self.shape & !(Self::EXTRUDABLE | Self::POINTS)
     }
 
     pub fn centre(&self) -> [i32; 2] {
@@ -71,6 +80,10 @@ pub struct Rings {
     pub positions: Vec<[f64; 3]>,
     /// Where each ring ends.
     pub ends: Vec<u32>,
+    /// A face's texture coordinates, with V running down: one for each position, or none.
+    pub uvs: Vec<[f32; 2]>,
+    /// The [`texture_key`] of the image that `uvs` refer to.
+    pub(crate) texture: u64,
 }
 
 impl Rings {
@@ -78,6 +91,7 @@ impl Rings {
     pub fn clear(&mut self) {
         self.positions.clear();
         self.ends.clear();
+        self.uvs.clear();
     }
 
     /// Ends the ring that the latest positions make.
@@ -93,9 +107,15 @@ impl Rings {
             .map(|(&start, &end)| start as usize..end as usize)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &[[f64; 3]]> {
+    /// Each ring's positions.
+    pub fn iter(&self) -> impl Iterator<Item = &[[f64; 3]]> {
         self.ranges().map(|range| &self.positions[range])
     }
+}
+
+/// What stands for an image's URI in a record.
+pub(crate) fn texture_key(uri: &str) -> u64 {
+    u64::from_le_bytes(blake3::hash(uri.as_bytes()).as_bytes().as_chunks().0[0])
 }
 
 pub(crate) fn write_sized(out: &mut Vec<u8>, bytes: &[u8]) {
@@ -133,11 +153,16 @@ pub(crate) fn write_part(
     } else {
         2
     };
-    out.extend_from_slice(&[kind as u8, axes as u8]);
+    let textured = if rings.uvs.is_empty() { 0 } else { TEXTURED };
+    out.extend_from_slice(&[kind as u8 | textured, axes as u8]);
     out.extend_from_slice(&colour.unwrap_or_default());
     write_sized(out, bytemuck::cast_slice(&rings.ends));
     for position in &rings.positions {
         out.extend_from_slice(bytemuck::cast_slice(&position[..axes]));
+    }
+    if textured != 0 {
+        out.extend_from_slice(&rings.texture.to_le_bytes());
+        out.extend_from_slice(bytemuck::cast_slice(&rings.uvs));
     }
 }
 
@@ -210,14 +235,18 @@ impl<'a> Record<'a> {
     }
 
     pub fn parts(&self) -> Parts<'a> {
-        Parts(Cursor(self.parts))
+        Parts::of(self.parts)
     }
 }
 
 /// The parts of a record that have not been read yet.
 pub(crate) struct Parts<'a>(Cursor<'a>);
 
-impl Parts<'_> {
+impl<'a> Parts<'a> {
+    pub fn of(bytes: &'a [u8]) -> Self {
+        Self(Cursor(bytes))
+    }
+
     /// Reads the next part's positions into `rings`, and returns its kind and own colour.
     pub fn read(&mut self, rings: &mut Rings) -> Option<(PartKind, Option<[u8; 4]>)> {
         use PartKind::{Face, Line, Points, Polygon};
@@ -240,7 +269,14 @@ impl Parts<'_> {
                 if axes == 3 { number()? } else { 0.0 },
             ]);
         }
-        let kind = *[Points, Line, Polygon, Face].get(usize::from(kind))?;
+        if kind & TEXTURED != 0 {
+            rings.texture = u64::from_le_bytes(self.0.array()?);
+            for _ in 0..rings.positions.len() {
+                let mut number = || self.0.array().map(f32::from_le_bytes);
+                rings.uvs.push([number()?, number()?]);
+            }
+        }
+        let kind = *[Points, Line, Polygon, Face].get(usize::from(kind & !TEXTURED))?;
         (rings.ends[0] > 0 && rings.ends.is_sorted())
             .then_some((kind, (colour != [0; 4]).then_some(colour)))
     }

@@ -14,7 +14,7 @@ use self::{
     divide::{Cell, divide, partition},
     select::{Item, Selection},
 };
-use crate::{Baking, Import, Recipe, Refinement, TilerError};
+use crate::{Assets, Baking, Import, Recipe, Refinement, TilerError};
 
 /// A missing feature is more noticeable than a displaced vertex. At the usual limit of 16
 /// pixels, this factor brings a feature in by the time it is 4 pixels across.
@@ -24,8 +24,14 @@ const ERROR_PER_SIZE: f64 = 4.0;
 const ERROR_PER_CROWD: f64 = 1.0 / 6.0;
 /// A parent's error is at least this many times its children's.
 const ERROR_STEP: f64 = 1.25;
+/// A replaced tile has about a million texels, so a thousand along its diagonal. This factor
+/// brings the next level in when those are a pixel across.
+const ERROR_PER_TEXTURED_DIAGONAL: f64 = 16.0 / 1000.0;
 /// Tiles at this level take whatever is left, as when many features share one position.
 const DEEPEST_LEVEL: u32 = 24;
+
+/// The texels of a tile that its children replace.
+pub(crate) const COARSE_TEXELS: u32 = 1 << 20;
 
 /// A tile. Every tile has content.
 #[derive(Debug)]
@@ -71,11 +77,18 @@ pub(crate) struct Plan {
     pub features: u64,
     /// How many polygons among them have no usable height.
     pub heightless: u64,
+    /// How many points among them state no scale for their model.
+    pub scaleless: usize,
 }
 
-pub(crate) fn plan(import: &Import, recipe: &Recipe, baking: &Baking) -> Result<Plan, TilerError> {
+pub(crate) fn plan(
+    import: &Import,
+    assets: &Assets,
+    recipe: &Recipe,
+    baking: &Baking,
+) -> Result<Plan, TilerError> {
     recipe.check()?;
-    let selection = Selection::new(import, recipe, baking)?;
+    let selection = Selection::new(import, assets, recipe, baking)?;
     let (mut items, whole, heightless) = selection.items();
     if items.is_empty() {
         return Err(if import.features() > 0 {
@@ -94,6 +107,10 @@ pub(crate) fn plan(import: &Import, recipe: &Recipe, baking: &Baking) -> Result<
             )
         });
     }
+    let scaleless = items
+        .iter()
+        .filter(|item| selection.lacks_scale(item.place as usize))
+        .count();
     let root = Planner {
         selection,
         recipe,
@@ -104,6 +121,7 @@ pub(crate) fn plan(import: &Import, recipe: &Recipe, baking: &Baking) -> Result<
         root,
         features: items.len() as u64,
         heightless,
+        scaleless,
     })
 }
 
@@ -125,15 +143,22 @@ impl Planner<'_> {
         }
 
         let mut own = largest(items, count + 1);
+        // A tile that is replaced carries reduced textures, which leave room for more features.
+        let reduced = |item: &Item| match self.recipe.refine {
+            Refinement::Add => 0,
+            Refinement::Replace => self.selection.texture_bytes(item.place as usize),
+        };
         let mut total = 0;
         let within = own.iter().take_while(|item| {
-            total += u64::from(item.bytes);
+            total += u64::from(item.bytes - reduced(item));
             total <= bytes
         });
-        let kept = within.count().clamp(1, count);
+        let kept = within.count().clamp(1, own.len() - 1);
         let left_out = own[kept];
         own.truncate(kept);
         let mut node = self.holding(cell, &own);
+        let spared: u64 = own.iter().map(|item| u64::from(reduced(item))).sum();
+        node.bytes -= spared - spared.min(u64::from(COARSE_TEXELS / 2));
         let crowd = (cover(items) - cover(&own)).max(0.0).sqrt();
 
         let rest = match self.recipe.refine {
@@ -166,7 +191,12 @@ impl Planner<'_> {
         let measured = left_out
             .size()
             .map_or_else(spacing, |size| size * ERROR_PER_SIZE);
-        let measured = measured.max(crowd * ERROR_PER_CROWD);
+        let blur = if spared > 0 {
+            node.extent.diagonal() * ERROR_PER_TEXTURED_DIAGONAL
+        } else {
+            0.0
+        };
+        let measured = measured.max(crowd * ERROR_PER_CROWD).max(blur);
         node.error = (measured.max(below * ERROR_STEP) * 100.0).ceil().max(1.0) / 100.0;
         node
     }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::Extent;
 use crate::{
-    Baking, Import, Recipe, TilerError,
+    Assets, Baking, Import, InstanceModel, METRES_PER_DEGREE, Recipe, TilerError,
     import::record::{Entry, TURN, UNITS_PER_DEGREE},
 };
 
@@ -14,6 +14,9 @@ use crate::{
 const TIE_BITS: u32 = 0xfff;
 /// Ranks up to this belong to features without size. As `f32` bits it is next to nothing.
 const POINT_RANKS: u32 = 0x7f_ffff;
+
+/// What a texel is taken to cost: more than in a JPEG, as it is far dearer to the viewer.
+const BYTES_PER_TEXEL: f32 = 0.5;
 
 /// A feature while it is being sorted into tiles.
 #[derive(Clone, Copy, Debug)]
@@ -48,10 +51,19 @@ pub(super) struct Selection<'a> {
     matches: Option<Arc<Vec<bool>>>,
     default_height: f32,
     bbox: Option<[i64; 4]>,
+    texels: Option<Arc<Vec<f32>>>,
+    /// The model for points, and each feature's scale.
+    model: Option<(&'a InstanceModel, Arc<Vec<f32>>)>,
+    default_scale: f64,
 }
 
 impl<'a> Selection<'a> {
-    pub fn new(import: &'a Import, recipe: &Recipe, baking: &Baking) -> Result<Self, TilerError> {
+    pub fn new(
+        import: &'a Import,
+        assets: &'a Assets,
+        recipe: &Recipe,
+        baking: &Baking,
+    ) -> Result<Self, TilerError> {
         let bbox = recipe.bbox.map(|bbox| {
             let [west, south, east, north] =
                 bbox.map(|degrees| (degrees * UNITS_PER_DEGREE).round() as i64);
@@ -72,7 +84,45 @@ impl<'a> Selection<'a> {
                 .transpose()?,
             default_height: recipe.default_height as f32,
             bbox,
+            texels: assets
+                .textures
+                .as_ref()
+                .map(|textures| import.texels(textures))
+                .transpose()?,
+            model: match &assets.model {
+                Some(model) => Some((model, import.scales(recipe)?)),
+                None => None,
+            },
+            default_scale: recipe.instance_scale,
         })
+    }
+
+    /// What a feature's textures are expected to add to a tile, unreduced.
+    #[inline]
+    pub fn texture_bytes(&self, place: usize) -> u32 {
+        self.texels
+            .as_ref()
+            .map_or(0, |texels| (texels[place] * BYTES_PER_TEXEL) as u32)
+    }
+
+    /// How far a feature's instances reach from their points: sideways, downward and upward.
+    #[inline]
+    fn reach(&self, place: usize) -> Option<[f64; 3]> {
+        let (model, scales) = self
+            .model
+            .as_ref()
+            .filter(|_| self.entries[place].has_points())?;
+        let scale = Some(f64::from(scales[place])).filter(|scale| !scale.is_nan());
+        // The margin covers `f32` rotations, and the Earth's curve under a wide model.
+        let [radius, down, up] = model.reach(scale.unwrap_or(self.default_scale) * 1.001);
+        Some([radius, down + 1e-3, up + 1e-3 + radius * radius / 1.2e7])
+    }
+
+    /// Whether a feature has instances, and no scale of its own for them.
+    pub fn lacks_scale(&self, place: usize) -> bool {
+        self.model
+            .as_ref()
+            .is_some_and(|(_, scales)| self.entries[place].has_points() && scales[place].is_nan())
     }
 
     #[inline]
@@ -101,9 +151,31 @@ impl<'a> Selection<'a> {
         } = self.entries[place];
         // Covers the rounding of the height to `f32`, and of the sum.
         let top = high + self.extrusion(place) * (1.0 + 2.0 * f32::EPSILON);
+        let Some([radius, down, up]) = self.reach(place) else {
+            return Extent {
+                bounds,
+                heights: [low, top.next_up()],
+            };
+        };
+        // A degree of latitude is up to 0.7% shorter than the round figure.
+        let across = 1.01 * radius / METRES_PER_DEGREE * UNITS_PER_DEGREE;
+        let latitude = f64::from(bounds[1].abs().max(bounds[3].abs())) / UNITS_PER_DEGREE;
+        let along = (across / libm::cos(latitude.to_radians())).min(TURN as f64 / 4.0);
+        let ([along, across], pole) = (
+            [along, across].map(|units| units.ceil() as i32),
+            (TURN / 4) as i32,
+        );
         Extent {
-            bounds,
-            heights: [low, top.next_up()],
+            bounds: [
+                bounds[0].saturating_sub(along),
+                bounds[1].saturating_sub(across).max(-pole),
+                bounds[2].saturating_add(along),
+                bounds[3].saturating_add(across).min(pole),
+            ],
+            heights: [
+                (low - down as f32).next_down(),
+                top.max(high + up as f32).next_up(),
+            ],
         }
     }
 
@@ -145,7 +217,8 @@ impl<'a> Selection<'a> {
     fn item(&self, place: usize) -> Item {
         let entry = &self.entries[place];
         let [low, high] = self.extent(place).heights;
-        let size = (entry.span * entry.span + (high - low) * (high - low)).sqrt();
+        let span = entry.span + self.reach(place).map_or(0.0, |reach| 2.0 * reach[0] as f32);
+        let size = (span * span + (high - low) * (high - low)).sqrt();
         let [x, y] = entry.centre();
         let scatter = scatter(u64::from(x.cast_unsigned()) << 32 | u64::from(y.cast_unsigned()));
         // A corner of a solid has 6 vertices of 28 bytes and 12 indices; a flat one has 1 and 3.
@@ -166,7 +239,8 @@ impl<'a> Selection<'a> {
             bytes: entry
                 .positions()
                 .saturating_mul(per_position)
-                .saturating_add(entry.length),
+                .saturating_add(entry.length)
+                .saturating_add(self.texture_bytes(place)),
         }
     }
 }

@@ -6,7 +6,7 @@ use tegel_tiler::{Cell, Misplaced};
 
 /// Why reading stopped.
 #[derive(Debug)]
-pub(super) enum Stop {
+pub(crate) enum Stop {
     /// The bytes ran out. More may follow in the file.
     End,
     /// At this byte, this was expected.
@@ -17,10 +17,10 @@ pub(super) enum Stop {
     Misplaced(usize, Box<Misplaced>),
 }
 
-pub(super) type Scan<T> = Result<T, Stop>;
+pub(crate) type Scan<T> = Result<T, Stop>;
 
 #[derive(Clone)]
-pub(super) struct Scanner<'a> {
+pub(crate) struct Scanner<'a> {
     pub bytes: &'a [u8],
     pub at: usize,
 }
@@ -223,6 +223,30 @@ impl<'a> Scanner<'a> {
 
     pub fn skip(&mut self) -> Scan<()> {
         self.value(|_| ())
+    }
+
+    /// Passes a value and gives its text. Of an array or object only the brackets are looked at.
+    pub fn skim(&mut self) -> Scan<&'a [u8]> {
+        let is_nested = matches!(self.peek()?, b'[' | b'{');
+        let (start, mut depth) = (self.at, 0usize);
+        if !is_nested {
+            return self.skip().map(|()| &self.bytes[start..self.at]);
+        }
+        loop {
+            match self.bytes.get(self.at).ok_or(Stop::End)? {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth -= 1,
+                b'"' => {
+                    self.string()?;
+                    continue;
+                }
+                _ => {}
+            }
+            self.at += 1;
+            if depth == 0 {
+                return Ok(&self.bytes[start..self.at]);
+            }
+        }
     }
 
     fn word(&mut self) -> Scan<Cell<'a>> {

@@ -1,0 +1,188 @@
+//! What every reader of features does: finds the CRS, fills batches on all threads, explains failures.
+
+use std::sync::Arc;
+
+use encoding_rs::Encoding;
+use rayon::prelude::*;
+use tegel_geo::{Crs, HeightRef};
+use tegel_tiler::{Batch, Ground, Importer, Misplaced, Origin, Placement};
+
+use crate::{SourceError, SourceErrorKind, grids::Grids, imported::Job, text};
+
+/// An import under way.
+pub(crate) struct Intake<'a> {
+    pub job: &'a Job<'a>,
+    pub importer: &'a mut Importer,
+    /// What the source has said of itself so far.
+    pub origin: Origin,
+    pub(super) grids: Grids,
+    pub(super) ground: Option<Arc<dyn Ground>>,
+}
+
+/// Why a reader stopped within a feature.
+pub(crate) enum Fault {
+    Misplaced(Misplaced),
+    Other(SourceError),
+}
+
+impl From<Misplaced> for Fault {
+    fn from(misplaced: Misplaced) -> Self {
+        Self::Misplaced(misplaced)
+    }
+}
+
+impl From<SourceError> for Fault {
+    fn from(error: SourceError) -> Self {
+        Self::Other(error)
+    }
+}
+
+impl From<std::io::Error> for Fault {
+    fn from(error: std::io::Error) -> Self {
+        Self::Other(error.into())
+    }
+}
+
+impl Intake<'_> {
+    /// How coordinates are read where the source states this CRS, or none.
+    pub fn placement(&mut self, stated: Option<&str>) -> Result<Placement, SourceError> {
+        let placement = Placement::new(stated, self.job.recipe)?
+            .refined(|crs| self.grids.apply(crs))
+            .clamped(self.ground.clone());
+        let is_from_sea_level = placement.crs().and_then(Crs::height_ref) == Some(HeightRef::Geoid);
+        if self.job.recipe.geoid_grid.is_some() && !is_from_sea_level && self.ground.is_none() {
+            self.warn("the geoid grid is not used, as the heights are not from sea level; if they are, pass --height-ref geoid".into());
+        }
+        if self.origin.crs.is_empty() {
+            self.origin.crs = placement.crs_name();
+        }
+        Ok(placement)
+    }
+
+    /// The encoding that the user named.
+    pub fn encoding(&self) -> Result<Option<&'static Encoding>, SourceError> {
+        self.job
+            .recipe
+            .encoding
+            .as_deref()
+            .map(text::named)
+            .transpose()
+    }
+
+    /// The bytes of source that a reader takes at a time.
+    pub fn round(&self) -> usize {
+        (self.job.memory / 64).clamp(1 << 12, 16 << 20)
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        if !self.origin.warnings.contains(&warning) {
+            self.origin.warnings.push(warning);
+        }
+    }
+
+    /// Imports `items` in order, on all threads. `read` ends each feature that it makes, and has
+    /// working space of its own.
+    pub fn gather<T: Sync, W: Default>(
+        &mut self,
+        placement: &Placement,
+        items: &[T],
+        read: impl Fn(&mut Batch<'_>, &T, &mut W) -> Result<(), Fault> + Sync,
+    ) -> Result<(), SourceError> {
+        let share = items
+            .len()
+            .div_ceil(4 * rayon::current_num_threads())
+            .max(1);
+        let fill = |items: &[T]| {
+            let (mut batch, mut space) = (Batch::new(placement), W::default());
+            let outcome = items
+                .iter()
+                .try_for_each(|item| read(&mut batch, item, &mut space));
+            (batch, outcome)
+        };
+        for (batch, outcome) in items.par_chunks(share).map(fill).collect::<Vec<_>>() {
+            self.importer.push(batch)?;
+            outcome.map_err(|fault| match fault {
+                Fault::Misplaced(misplaced) => misplacement(&misplaced, self.importer.count()),
+                Fault::Other(error) => error,
+            })?;
+        }
+        Ok(self.job.progress.advance(0)?)
+    }
+
+    /// [`Self::gather`] for all that `next` gives, a round at a time. With each item it gives the
+    /// bytes that it took, which are the progress.
+    pub fn gather_all<T: Sync, W: Default>(
+        &mut self,
+        placement: &Placement,
+        mut next: impl FnMut() -> Result<Option<(T, usize)>, SourceError>,
+        read: impl Fn(&mut Batch<'_>, &T, &mut W) -> Result<(), Fault> + Sync,
+    ) -> Result<(), SourceError> {
+        loop {
+            let (mut items, mut bytes) = (Vec::new(), 0);
+            let mut ended = false;
+            while !ended && bytes + 128 * items.len() < self.round() {
+                match next()? {
+                    Some((item, size)) => {
+                        items.push(item);
+                        bytes += size;
+                    }
+                    None => ended = true,
+                }
+            }
+            self.gather(placement, &items, &read)?;
+            self.job.progress.advance(bytes as u64)?;
+            if ended {
+                return Ok(());
+            }
+        }
+    }
+}
+
+/// Whether `layer` is among the `wanted` ones; where none is named, all are.
+pub(crate) fn is_wanted(wanted: &[String], layer: &str) -> bool {
+    wanted.is_empty() || wanted.iter().any(|name| name == layer)
+}
+
+/// The question that a position without a place raises.
+pub(crate) fn misplacement(misplaced: &Misplaced, feature: u64) -> SourceError {
+    let error = match *misplaced {
+        Misplaced::NoCrs([x, y]) => SourceError::new(format!(
+            "the input does not state its CRS: feature {feature} has ({x:?}, {y:?})"
+        ))
+        .help(if x.abs() <= 180.0 && y.abs() <= 90.0 {
+            "if these are longitude and latitude, pass --crs EPSG:4326; else name their system with --crs".into()
+        } else {
+            suggestion(x, y)
+        }),
+        Misplaced::NotDegrees([x, y]) => SourceError::new(format!(
+            "these coordinates are not longitude and latitude: feature {feature} has ({x:?}, {y:?})"
+        ))
+        .help(if x.abs() <= 90.0 && y.abs() <= 180.0 {
+            "they may be latitude and longitude; this format puts longitude first".into()
+        } else {
+            suggestion(x, y)
+        }),
+        Misplaced::Outside([x, y, z], ref reason) => SourceError::new(format!(
+            "feature {feature} has ({x:?}, {y:?}, {z:?}), which cannot be placed: {reason}"
+        ))
+        .help("check the coordinates, or name the right system with --crs"),
+    };
+    SourceError {
+        kind: SourceErrorKind::NeedsCrs,
+        ..error
+    }
+}
+
+fn suggestion(x: f64, y: f64) -> String {
+    let [likely, others @ ..] = &Crs::suggest(x, y, 3)[..] else {
+        return "name their coordinate system with --crs".into();
+    };
+    let others: String = others
+        .iter()
+        .map(|other| format!(", or else EPSG:{} ({})", other.code, other.name))
+        .collect();
+    format!(
+        "they look like EPSG:{0} ({1}){others}; if so, pass --crs EPSG:{0}",
+        likely.code, likely.name
+    )
+}
