@@ -106,6 +106,13 @@ fn a_project_is_served_as_it_would_be_exported_and_follows_its_sources() {
     desk.json("new both.tegel town.geojson village.geojson");
     let server = Running::start(&desk, "serve both.tegel");
     desk.json("build both.tegel -o out");
+    // CesiumJS reads a linked tileset's subtrees by the top tileset's schema.
+    let classes = |name| desk.read_json(name)["schema"]["classes"].take();
+    assert!(classes("out/tileset.json").is_object());
+    assert_eq!(
+        classes("out/tileset.json"),
+        classes("out/town/tileset.json")
+    );
     assert_serves(&server, &desk, "out");
     assert_eq!(ask(&server.url, "GET /town/nothing.glb", "").status, 404);
 

@@ -113,6 +113,7 @@ impl Draft {
             }
             let error = crate::export::link_error(linked);
             tile.geometric_error = Some(tile.geometric_error.unwrap_or(0.0).max(error));
+            crate::export::share_schema(&mut self.tileset, linked);
             // The top tileset must declare the extensions of all that it refers to.
             let own = [
                 &mut self.tileset.extensions_used,

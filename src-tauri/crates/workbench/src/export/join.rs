@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use glam::{DMat3, DMat4};
+use serde_json::Value;
 use tegel_geo::{BoundingVolume, Geodetic, OrientedBox, ellipsoid, max_scale};
 use tegel_tileset::{LayerFrame, Refine, Tile, Tileset};
 
@@ -46,6 +47,27 @@ pub(crate) fn link_error(tileset: &Tileset) -> f64 {
         .geometric_error
         .max(root.geometric_error.unwrap_or(0.0));
     2.0 * (largest * scale).max(1.0)
+}
+
+/// Adds what `linked` defines to the schema of `top`, unless that has the name already. CesiumJS
+/// reads an external tileset's subtree metadata by the top tileset's schema, and fails without one.
+pub(crate) fn share_schema(top: &mut Tileset, linked: &Tileset) {
+    /// Four levels down from a schema are a property's own members, which are never mixed.
+    fn merge(into: &mut Value, from: &Value, levels: u32) {
+        let (Some(into), Some(from)) = (into.as_object_mut(), from.as_object()) else {
+            return;
+        };
+        for (name, theirs) in from {
+            match into.get_mut(name) {
+                Some(own) if levels > 1 => merge(own, theirs, levels - 1),
+                Some(_) => {}
+                None => drop(into.insert(name.clone(), theirs.clone())),
+            }
+        }
+    }
+    if let (Some(schema), None) = (&linked.schema, &top.schema_uri) {
+        merge(top.schema.get_or_insert_with(|| schema.clone()), schema, 4);
+    }
 }
 
 /// The tile that refers to a layer, and its volume in the world.
@@ -123,6 +145,9 @@ pub(super) fn write_root(folder: &Path, names: &[String], layers: &[Opened]) -> 
     };
     tileset.extensions_used = declared(|tileset| &tileset.extensions_used);
     tileset.extensions_required = declared(|tileset| &tileset.extensions_required);
+    for layer in layers {
+        share_schema(&mut tileset, &layer.tileset);
+    }
     let path = folder.join("tileset.json");
     std::fs::write(&path, tileset.to_json()).map_err(|error| Problem::unwritable(&path, &error))
 }

@@ -13,7 +13,7 @@ use crate::input::Input;
 use crate::opening::Opener;
 use crate::output::Staged;
 use crate::{Problem, Result, Watch, styling};
-pub(crate) use join::link_error;
+pub(crate) use join::{link_error, share_schema};
 pub(crate) use layout::{Layout, copy, is_plain};
 
 /// How many of the broken rules an error quotes.
