@@ -79,7 +79,7 @@ impl Studio {
         Ok(result)
     }
 
-    fn follow_project(&mut self) -> Result<()> {
+    pub(super) fn follow_project(&mut self) -> Result<()> {
         let history = self.project.history()?;
         (self.facts.undo, self.facts.redo) =
             (history.undo.first().cloned(), history.redo.first().cloned());
@@ -103,6 +103,8 @@ impl Studio {
         self.reporting(Self::remember_camera);
         self.close_replay();
         self.layers.clear();
+        self.hosting = None;
+        self.doctor.forget(|_| true);
         (self.project, self.selection, self.display.isolate) = (project, None, None);
         (self.tree, self.facts.edited) = (super::tree::TreePanel::default(), false);
         self.follow_project()?;
@@ -147,6 +149,14 @@ impl Studio {
 
     pub(crate) fn open_project(&mut self, path: String) -> Result<()> {
         self.switch_to(Project::open(Path::new(&path))?)
+    }
+
+    /// Goes on with the file that has taken the open project's name.
+    pub(super) fn reopen_project(&mut self) -> Result<()> {
+        if let Some(path) = self.project.path() {
+            self.project = Project::open(path)?;
+        }
+        self.follow_project()
     }
 
     pub(crate) fn save_project_as(&mut self, path: String, replace: bool) -> Result<()> {
