@@ -103,7 +103,10 @@ function Outcome({ state }: { state: JobState }) {
               {report.skipped > 0 && count(report.skipped)}
             </Fact>
             <Fact name="Size">{bytes(report.bytes)}</Fact>
-            <Fact name="Unchanged">{report.reused > 0 && `${count(report.reused)} files, kept from the last export`}</Fact>
+            <Fact name="Unchanged">
+              {report.reused > 0 &&
+                `${count(report.reused)} files, kept from the last export`}
+            </Fact>
             <Fact name="Time">{milliseconds(state.seconds * 1000)}</Fact>
           </Facts>
           {report.warnings.map((warning) => (

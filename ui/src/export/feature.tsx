@@ -34,8 +34,11 @@ function JobStatus() {
   ));
 }
 
-async function startExport() {
-  const job = await ask<number>((close) => <ExportDialog close={close} />);
+/** Offers these layers, or else the visible ones. */
+export async function startExport(only?: number[]) {
+  const job = await ask<number>((close) => (
+    <ExportDialog only={only} close={close} />
+  ));
   if (job !== undefined) await showJob(job);
 }
 
@@ -49,7 +52,7 @@ export const exporting: Feature = {
       shortcut: "Mod+E",
       menu: ["File", 3],
       enabled: layers.some((layer) => layer.state.type === "ready"),
-      run: startExport,
+      run: () => startExport(),
     },
   ],
 };
