@@ -7,6 +7,8 @@ mod dialogs;
 mod menu;
 mod page;
 mod quit;
+#[cfg(target_os = "linux")]
+mod repaint;
 mod viewport;
 mod window;
 
@@ -105,6 +107,8 @@ fn open(app: &App, inputs: &[String]) -> anyhow::Result<()> {
     app.manage(workbench.clone());
     quit::watch(app.handle().clone(), &workbench);
     let window = window::open(app)?;
+    #[cfg(target_os = "linux")]
+    repaint::in_whole(&window)?;
     app.manage(viewport::Viewport::open(&window, &workbench)?);
     Ok(())
 }
