@@ -202,7 +202,7 @@ fn other_files_are_refused_for_what_they_are() {
     for (text, message) in [
         ("", "empty"),
         ("<html>", "web page"),
-        ("{\"type\":\"CityJSON\"}", "CityJSON"),
+        ("{\"type\":\"Topology\"}", "TopoJSON"),
         ("{\"name\":\"x\"}", "neither GeoJSON nor"),
         ("{\"features\":[]}", "no feature to tile"),
         ("{\"crs\":\"EPSG:1\",\"features\":[]}", "cannot use the CRS"),

@@ -107,6 +107,10 @@ impl Document<'_> {
                         Ok(())
                     }
                 },
+                Ok(Event::Empty(empty)) => Element::open(&empty).map(|element| {
+                    let stated = element.attribute("srsName");
+                    self.crs = self.crs.take().or(stated.map(Into::into));
+                }),
                 Ok(Event::End(_)) => {
                     depth -= 1;
                     Ok(())
