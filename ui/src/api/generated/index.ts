@@ -281,6 +281,11 @@ tile: ComposedTile,
 faults: Array<TileFault>, };
 
 /**
+ * How geometry is compressed.
+ */
+export type Compression = "none" | "meshopt" | "draco";
+
+/**
  * Simulated conditions, for every source. Exports ignore them.
  */
 export type Conditions = { latencyMs: number, 
@@ -463,6 +468,23 @@ points: Array<[number, number, number]>, };
  * A property of a layer's features.
  */
 export type FeatureColumn = { name: string, numeric: boolean, };
+
+/**
+ * What kinds of features an input has, which decides the settings that apply to it.
+ */
+export type FeatureInfo = { 
+/**
+ * A city model's levels of detail, ascending.
+ */
+lods: Array<number>, 
+/**
+ * Whether any feature has points.
+ */
+hasPoints: boolean, 
+/**
+ * Whether any surface is read with a texture.
+ */
+hasTextures: boolean, };
 
 /**
  * A window on the features that a query finds.
@@ -708,9 +730,17 @@ tiles?: number,
  */
 triangles?: number, 
 /**
+ * A point cloud's points, the skipped ones included.
+ */
+points?: number, 
+/**
  * A model's width, depth and height in metres.
  */
 size?: [number, number, number], 
+/**
+ * Present where it is features or a city model.
+ */
+vector?: FeatureInfo, 
 /**
  * Its layers.
  */
@@ -1174,7 +1204,23 @@ headingField: string | null,
 /**
  * Credit that travels with the tiles, after the source's own.
  */
-copyright: string | null, };
+copyright: string | null, 
+/**
+ * The most points in a point cloud's tile.
+ */
+maxPoints: number, 
+/**
+ * Further files of a point cloud, which are one layer with its input.
+ */
+moreFiles: Array<string>, 
+/**
+ * How geometry is compressed.
+ */
+compress: Compression, 
+/**
+ * The version of 3D Tiles that is written.
+ */
+format: TileFormat, };
 
 /**
  * What a tile's children do to it.
@@ -1725,6 +1771,11 @@ export type TileFault = { path: string, setting: TileSetting, message: string,
  * Whether it stops an export.
  */
 blocking: boolean, };
+
+/**
+ * The version of 3D Tiles that is written.
+ */
+export type TileFormat = "3dtiles" | "3dtiles-1.0";
 
 /**
  * A property of a tile's metadata. Anything but text is written as JSON.

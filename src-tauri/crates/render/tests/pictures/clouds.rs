@@ -34,7 +34,8 @@ fn points_grow_until_they_close_the_surface() {
 fn what_lies_just_behind_an_edge_is_darkened() {
     let picture = from_above(&content(unlit(), [grid(6.0, 0.0), grid(1.0, 16.0)]));
     picture.expect(32, 32, WHITE).expect(52, 32, WHITE);
-    assert!((38..48).any(|x| picture.at(x, 32)[0] < 128));
+    // The near grid ends 8 pixels from the middle, and its points reach at most 8 further.
+    assert!((40..=48).any(|x| picture.at(x, 32)[0] < 128));
 }
 
 #[test]

@@ -64,6 +64,15 @@ pub(super) fn damaged(what: impl std::fmt::Display) -> SourceError {
         .help("check that it was written or downloaded completely")
 }
 
+/// libLAS names a vertical unit rightly, but gives its length as 1.
+fn with_true_feet(wkt: &str) -> String {
+    wkt.replace(
+        r#"["US survey foot",1.0]"#,
+        r#"["US survey foot",0.3048006096012192]"#,
+    )
+    .replace(r#"["foot",1.0]"#, r#"["foot",0.3048]"#)
+}
+
 impl Header {
     pub fn read(data: &Data) -> Result<Self, SourceError> {
         let (head, size) = (data.read(0, NEW_HEADER)?, data.length()?);
@@ -214,7 +223,7 @@ impl Records {
                     let text = String::from_utf8_lossy(&bytes()?)
                         .trim_matches(['\0', ' ', '\n', '\r', '\''])
                         .to_owned();
-                    self.wkt = Some(text)
+                    self.wkt = Some(with_true_feet(&text))
                         .filter(|text| !text.is_empty())
                         .or(self.wkt.take());
                 }
@@ -244,4 +253,10 @@ impl Records {
         }
         Ok(())
     }
+}
+
+#[test]
+fn a_foot_of_length_one_is_a_foot() {
+    let mended = with_true_feet(r#"UNIT["metre",1.0],UNIT["foot",1.0]"#);
+    assert_eq!(mended, r#"UNIT["metre",1.0],UNIT["foot",0.3048]"#);
 }
