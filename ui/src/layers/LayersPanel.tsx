@@ -43,7 +43,7 @@ export function LayersPanel() {
             </>
           }
         >
-          Drop GeoJSON or a tileset here.
+          Drop a data file or a tileset here.
         </Empty>
       ) : (
         <ul className="scroll items" aria-label="Layers">

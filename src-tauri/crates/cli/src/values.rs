@@ -53,8 +53,17 @@ pub fn placement(text: &str) -> Parsed<Placement> {
         [lon, lat, height, heading, scale] => (lon, lat, height, heading, scale),
         _ => return Err("expected LON,LAT,H, and perhaps a heading and then a scale".into()),
     };
-    let place = Placement { lon, lat, height, heading, scale };
-    place.check().map(|()| place).map_err(|problem| problem.to_string())
+    let place = Placement {
+        lon,
+        lat,
+        height,
+        heading,
+        scale,
+    };
+    place
+        .check()
+        .map(|()| place)
+        .map_err(|problem| problem.to_string())
 }
 
 /// Metres in a unit, which is given by name or as that number.
@@ -65,7 +74,9 @@ pub fn unit(text: &str) -> Parsed<f64> {
         "mm" => Ok(0.001),
         "ft" => Ok(0.3048),
         "in" => Ok(0.0254),
-        _ => text.parse().map_err(|_| "expected m, cm, mm, ft, in, or a number of metres".into()),
+        _ => text
+            .parse()
+            .map_err(|_| "expected m, cm, mm, ft, in, or a number of metres".into()),
     }
 }
 

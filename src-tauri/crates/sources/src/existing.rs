@@ -11,7 +11,10 @@ pub(crate) struct Existing {
 }
 
 /// The tileset at the root of `scope`, under the layer name `name`. Blocks.
-pub fn tileset_source(scope: Scope, name: String) -> Result<std::sync::Arc<dyn Source>, SourceError> {
+pub fn tileset_source(
+    scope: Scope,
+    name: String,
+) -> Result<std::sync::Arc<dyn Source>, SourceError> {
     let root = Data::Memory(scope.fetch_blocking(scope.root())?.bytes);
     Ok(std::sync::Arc::new(Existing::new(scope, &root, name)?))
 }

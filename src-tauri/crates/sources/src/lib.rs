@@ -28,9 +28,9 @@ mod vector;
 mod workers;
 
 pub use tegel_tiler::{
-    Baking, Compression, Cooked, TileFormat, Estimate, ExportFile, Feature, Field, FieldType, HeightRef, Hook, Progress,
-    ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage, Surfaces, TilerError, Tiling, Totals,
-    TextureFormat, TreeForm, Up,
+    Baking, Compression, Cooked, Estimate, ExportFile, Feature, Field, FieldType, HeightRef, Hook,
+    Progress, ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage, Surfaces, TextureFormat,
+    TileFormat, TilerError, Tiling, Totals, TreeForm, Up,
 };
 
 pub use self::{

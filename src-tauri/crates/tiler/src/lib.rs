@@ -18,6 +18,7 @@ mod height;
 mod import;
 mod model;
 mod output;
+mod pile;
 mod plan;
 mod progress;
 mod recipe;
@@ -28,17 +29,20 @@ pub use tegel_content::encode::{Cell, Compression, TextureFormat};
 pub use self::{
     assets::{Assets, InstanceModel, Textures},
     atlas::{Detail, TextureStore, coarsest_texel, repack},
-    model::{Model, ModelFrame, ModelImporter, ModelOrigin, Vertex},
     cloud::{CloudImporter, CloudOrigin, PointCloud, ScanPoint},
     cook::Cooked,
     error::TilerError,
     feature::Feature,
     height::metres,
     import::{
-        Batch, Field, FieldType, Ground, Import, Importer, Misplaced, Origin, Placement, Remark, Rings, encloses, turn,
+        Batch, Field, FieldType, Ground, Import, Importer, Misplaced, Origin, Placement, Remark,
+        Rings, encloses, turn,
     },
+    model::{Model, ModelFrame, ModelImporter, ModelOrigin, Vertex},
     progress::{Progress, ProgressSnapshot, Stage},
-    recipe::{Baking, HeightRef, Hook, Recipe, Refinement, Scheme, Surfaces, TileFormat, TreeForm, Up},
+    recipe::{
+        Baking, HeightRef, Hook, Recipe, Refinement, Scheme, Surfaces, TileFormat, TreeForm, Up,
+    },
     tiling::{Estimate, ExportFile, Features, Pipeline, Tiling, Totals},
 };
 

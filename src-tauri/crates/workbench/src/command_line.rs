@@ -179,7 +179,8 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
         .join(" ")
 }
 
-#[cfg(all(test, unix))]
+#[cfg(test)]
+#[cfg(unix)]
 mod tests {
     use super::*;
 

@@ -72,12 +72,28 @@ impl Staged {
 
     /// Where to write the file or folder.
     pub fn path(&self) -> PathBuf {
-        self.scratch("new")
+        self.folder.path().join("new")
     }
 
-    /// A place for something that is needed only on the way.
-    pub fn scratch(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
+    /// Where to write a tileset's files. They are packed if the target ends in `.3tz`.
+    pub fn tileset_folder(&self) -> PathBuf {
+        let is_package = self
+            .target
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("3tz"));
+        if is_package {
+            self.folder.path().join("files")
+        } else {
+            self.path()
+        }
+    }
+
+    /// Gives the tileset in [`Self::tileset_folder`] its final name.
+    pub fn publish_tileset(self) -> Result<()> {
+        if self.tileset_folder() != self.path() {
+            tegel_fetch::write_package(&self.tileset_folder(), &self.path())?;
+        }
+        self.publish()
     }
 
     /// Gives what was written its final name.

@@ -29,6 +29,8 @@ crate::api::wire! {
         NeedsAuth,
         /// The input is not there; it can be relinked.
         Missing,
+        /// A tileset breaks the rules; it can be repaired.
+        BreaksRules,
         /// The user stopped the work.
         Cancelled,
         /// Anything else.

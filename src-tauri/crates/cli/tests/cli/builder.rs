@@ -137,6 +137,18 @@ fn a_sparse_quadtree_takes_each_level_from_its_source() {
     );
     assert_eq!(composer.desk.files("out").len(), 3);
 
+    let mistyped =
+        json!({ "limit": 2, "uri": composer.desk.path("data/fien/{level}-{x}-{y}.glb") });
+    composer.edit(
+        "/root",
+        json!({ "type": "sources", "sources": [fine, mistyped] }),
+    );
+    let end = composer.studio.export(&composer.layer, "refused");
+    assert!(
+        end["type"] == "failed" && end.to_string().contains("fien"),
+        "{end}"
+    );
+
     let too_deep = json!({ "type": "scheme", "scheme": { "type": "octree", "levels": 30 } });
     assert!(composer.refusal("/root", too_deep).contains("100000 tiles"));
 }

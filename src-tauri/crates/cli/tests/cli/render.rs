@@ -73,6 +73,11 @@ fn without_a_view_the_input_is_framed_whole() {
         .filter(|(x, y, _)| [0, 159].contains(x) || [0, 89].contains(y));
     assert!(on_the_edge.into_iter().all(|(_, _, pixel)| pixel[3] == 0));
     assert!(coverage(&picture) > 0.1);
+
+    let mut timid = desk.read_json("set/tileset.json");
+    timid["geometricError"] = json!(4);
+    desk.write("set/tileset.json", timid.to_string());
+    assert!(desk.picture("set --size 160x90") == picture);
 }
 
 #[test]

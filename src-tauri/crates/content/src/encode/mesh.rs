@@ -37,7 +37,7 @@ pub struct Finish {
 }
 
 impl Finish {
-    pub(super) fn to_json(&self) -> Value {
+    pub(super) fn to_json(self) -> Value {
         let rounded = |channel| (linear(channel) * 1e4).round() / 1e4;
         let [r, g, b] = self.colour.map_or([1.0; 3], |colour| colour.map(rounded));
         let mut json = json!({ "pbrMetallicRoughness": {

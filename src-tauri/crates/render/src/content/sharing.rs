@@ -40,12 +40,15 @@ impl<T> Register<T> {
     }
 }
 
+/// The textures of one content.
+pub(super) type TextureSet = Vec<Arc<SharedTexture>>;
+
 /// A texture on the GPU.
 pub(crate) struct SharedTexture {
     pub(super) view: wgpu::TextureView,
     pub(super) bytes: u64,
     /// The textures of the content that uploaded it, and that counts its bytes.
-    pub(super) payer: Weak<Vec<Arc<Self>>>,
+    pub(super) payer: Weak<TextureSet>,
 }
 
 impl crate::Gpu {

@@ -7,7 +7,7 @@ use wgpu::{BindingResource, BufferUsages};
 
 use super::geometry::Batch;
 use super::prepare::{Binding, PreparedContent};
-use super::sharing::SharedTexture;
+use super::sharing::{SharedTexture, TextureSet};
 use super::style_table::{FeatureStyle, StyleTable};
 use super::texture::{PreparedTexture, Role};
 use crate::bindings::part_of;
@@ -22,7 +22,7 @@ pub struct GpuContent {
     pub(crate) batches: Vec<Batch>,
     pub(crate) bindings: Vec<wgpu::BindGroup>,
     pub(crate) styles: StyleTable,
-    textures: Arc<Vec<Arc<SharedTexture>>>,
+    textures: Arc<TextureSet>,
     features: u32,
     bytes: u64,
 }
@@ -106,7 +106,7 @@ impl Gpu {
     fn find_or_upload(
         &self,
         wanted: &[Arc<PreparedTexture>],
-    ) -> Result<(Arc<Vec<Arc<SharedTexture>>>, u64), RenderError> {
+    ) -> Result<(Arc<TextureSet>, u64), RenderError> {
         let (mut bytes, mut failure) = (0, None);
         let textures = Arc::new_cyclic(|payer: &std::sync::Weak<_>| {
             let texture = |prepared: &Arc<PreparedTexture>| {

@@ -148,9 +148,19 @@ fn a_texture_that_two_contents_use_is_held_and_counted_once() {
     // 2 × 2 texels and their mipmap of one, at four bytes each.
     const TEXTURE_BYTES: u64 = 20;
     let gpu = tegel_render::Gpu::new().unwrap();
-    let upload = |half| gpu.upload(&tegel_render::PreparedContent::new(&textured(unlit(), half, &[RED, GREEN, BLUE, RED]))).unwrap();
+    let upload = |half| {
+        gpu.upload(&tegel_render::PreparedContent::new(&textured(
+            unlit(),
+            half,
+            &[RED, GREEN, BLUE, RED],
+        )))
+        .unwrap()
+    };
     let (first, second) = (upload(8.0), upload(16.0));
-    assert_eq!((first.bytes() - second.bytes(), gpu.uncounted_bytes()), (TEXTURE_BYTES, 0));
+    assert_eq!(
+        (first.bytes() - second.bytes(), gpu.uncounted_bytes()),
+        (TEXTURE_BYTES, 0)
+    );
     drop(first);
     assert_eq!(gpu.uncounted_bytes(), TEXTURE_BYTES);
     drop(second);

@@ -189,7 +189,8 @@ fn what_cannot_be_drawn_is_counted_and_listed() {
     ];
     let tiling = Studio::new().tile(collection(&features), &Recipe::default());
     let remarks: Vec<_> = tiling
-        .import().unwrap()
+        .import()
+        .unwrap()
         .remarks()
         .iter()
         .map(|remark| (remark.ordinal, remark.id.as_deref(), remark.skipped))

@@ -170,7 +170,8 @@ fn tiles_depend_on_neither_threads_nor_memory() {
         let import = Studio::new()
             .with_memory(memory)
             .tile(&text, &recipe)
-            .import().unwrap()
+            .import()
+            .unwrap()
             .clone();
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)

@@ -9,8 +9,8 @@ use std::{
 use tempfile::TempDir;
 
 use super::{
-    Bounds, CloudOrigin, MANIFEST, Manifest, POINTS, PointCloud, ScanPoint, octree::Grower,
-    pile::Pile, sampler::Cube,
+    Bounds, CloudOrigin, MANIFEST, Manifest, POINTS, Pile, PointCloud, ScanPoint, octree::Grower,
+    sampler::Cube,
 };
 use crate::{Progress, Recipe, Stage, TilerError};
 

@@ -3,7 +3,6 @@
 mod importer;
 mod octree;
 mod paint;
-mod pile;
 mod pipeline;
 mod sampler;
 
@@ -22,6 +21,9 @@ use tegel_geo::{Geodetic, OrientedBox};
 
 pub use self::importer::CloudImporter;
 use crate::{Field, FieldType, TilerError};
+
+/// Points in order, in memory or on disk.
+type Pile = crate::pile::Pile<ScanPoint>;
 
 const MANIFEST: &str = "cloud.json";
 const POINTS: &str = "points.bin";

@@ -13,8 +13,7 @@ use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::{
-    Bounds, Node, ScanPoint,
-    pile::Pile,
+    Bounds, Node, Pile, ScanPoint,
     sampler::{Cube, Sampler, octant},
 };
 use crate::Progress;

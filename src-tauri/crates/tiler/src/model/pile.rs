@@ -1,39 +1,35 @@
 //! Triangles in memory or on disk, and how they are halved. Both ways give the same halves.
 
 use std::{
-    fs::File,
-    io::{self, Read, Seek, Write},
+    io,
     path::{Path, PathBuf},
 };
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 use glam::{DVec3, Vec2, Vec3};
 
 use super::Triangle;
+use crate::pile::Pile;
 
-/// Triangles that are read or written at a time.
-const BATCH: usize = 8192;
+/// Fewer triangles than this are never worth a file.
+const LEAST_CAPACITY: usize = 8192;
 
 /// A position, by its bits.
 pub(super) type Spot = [u32; 3];
 
-/// Triangles in order, which move to a file once they are over a capacity.
+/// A pile of triangles that knows where it may spill.
 pub(super) struct Heap {
     folder: PathBuf,
     capacity: usize,
-    file: Option<File>,
-    written: usize,
-    held: Vec<Triangle>,
+    pile: Pile<Triangle>,
 }
 
 impl Heap {
     pub fn new(folder: &Path, capacity: usize) -> Self {
+        let capacity = capacity.max(LEAST_CAPACITY);
         Self {
             folder: folder.into(),
-            capacity: capacity.max(BATCH),
-            file: None,
-            written: 0,
-            held: Vec::new(),
+            capacity,
+            pile: Pile::new(0, capacity),
         }
     }
 
@@ -42,7 +38,7 @@ impl Heap {
     }
 
     pub fn len(&self) -> usize {
-        self.written + self.held.len()
+        self.pile.count() as usize
     }
 
     pub fn is_empty(&self) -> bool {
@@ -50,49 +46,16 @@ impl Heap {
     }
 
     pub fn push(&mut self, triangle: &Triangle) -> io::Result<()> {
-        if self.held.len()
-            >= if self.file.is_some() {
-                BATCH
-            } else {
-                self.capacity
-            }
-        {
-            let file = match &mut self.file {
-                Some(file) => file,
-                empty => empty.insert(tempfile::tempfile_in(&self.folder)?),
-            };
-            file.write_all(cast_slice(&self.held))?;
-            self.written += self.held.len();
-            self.held.clear();
-            self.held.shrink_to(BATCH);
-        }
-        self.held.push(*triangle);
-        Ok(())
+        self.pile.push(*triangle, &self.folder)
     }
 
     pub fn for_each(&self, mut visit: impl FnMut(&Triangle) -> io::Result<()>) -> io::Result<()> {
-        if let Some(mut file) = self.file.as_ref() {
-            file.rewind()?;
-            let mut batch = vec![Triangle::zeroed(); BATCH];
-            for start in (0..self.written).step_by(BATCH) {
-                let batch = &mut batch[..BATCH.min(self.written - start)];
-                file.read_exact(cast_slice_mut(batch))?;
-                batch.iter().try_for_each(&mut visit)?;
-            }
-        }
-        self.held.iter().try_for_each(visit)
+        self.pile
+            .scan(|batch| batch.iter().try_for_each(&mut visit).map(|()| true))
     }
 
     pub fn load(self) -> io::Result<Vec<Triangle>> {
-        if self.file.is_none() {
-            return Ok(self.held);
-        }
-        let mut all = Vec::with_capacity(self.len());
-        self.for_each(|triangle| {
-            all.push(*triangle);
-            Ok(())
-        })?;
-        Ok(all)
+        self.pile.load()
     }
 }
 

@@ -7,7 +7,11 @@ use crate::{BoundingVolume, ImplicitTiling, Subdivision, TileCoord};
 
 /// Availability is held in memory bit by bit, so a subtree may span at most 2³⁰ child subtrees.
 const MAX_BITS: u64 = 1 << 30;
-const TILE_CLASS: &str = "tile";
+
+/// A class for each kind of volume, so that the schemas of joined tilesets can be merged.
+fn tile_class(has_regions: bool) -> &'static str {
+    if has_regions { "tile" } else { "boxTile" }
+}
 
 /// An available tile of a subtree that is being written.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,7 +53,8 @@ impl SubtreeWriter {
             BoundingVolume::Region(_) => (6, "TILE_BOUNDING_REGION"),
             _ => (12, "TILE_BOUNDING_BOX"),
         };
-        json!({ "id": "tegel", "classes": { TILE_CLASS: { "properties": {
+        let class = tile_class(matches!(volume, BoundingVolume::Region(_)));
+        json!({ "id": "tegel", "classes": { class: { "properties": {
             "volume": { "type": "SCALAR", "componentType": "FLOAT64", "array": true, "count": count, "semantic": semantic },
             "error": { "type": "SCALAR", "componentType": "FLOAT64", "semantic": "TILE_GEOMETRIC_ERROR" },
         } } } })
@@ -160,7 +165,7 @@ impl SubtreeWriter {
         let [volumes, errors] = [volumes, errors]
             .map(|numbers| body.view(numbers.into_iter().flat_map(f64::to_le_bytes)));
         Ok(json!({
-            "class": TILE_CLASS,
+            "class": tile_class(regions),
             "count": self.tiles.len(),
             "properties": { "volume": { "values": volumes }, "error": { "values": errors } },
         }))

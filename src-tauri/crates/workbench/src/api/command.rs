@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 use serde_json::Value;
-use tegel_validate::{Fault, Fix, Profile};
 use tegel_style::{Chain, Completions, FieldSummary, Language, StyleError};
+use tegel_validate::{Fault, Fix, Profile};
 use ts_rs::TS;
 
 use super::*;

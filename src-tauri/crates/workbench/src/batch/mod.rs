@@ -28,7 +28,10 @@ pub use replay::{ReplayReport, ReplayStep, replay};
 pub use selection::{Explained, Selected, Views};
 pub use serve::serve;
 pub use tegel_fetch::Header;
-pub use tegel_sources::{Compression, TileFormat, HeightRef, Info, Recipe, Refinement, Scheme, Surfaces, TextureFormat, TreeForm, Up};
+pub use tegel_sources::{
+    Compression, HeightRef, Info, Recipe, Refinement, Scheme, Surfaces, TextureFormat, TileFormat,
+    TreeForm, Up,
+};
 pub use tegel_validate::{Diff, Fix, Profile, RepairOptions, RepairReport, Report};
 
 /// How inputs are read.
@@ -148,8 +151,14 @@ impl Batch {
         if wanted.is_empty() {
             return Ok(());
         }
-        let has_sources = self.named.iter().any(|input| matches!(input.kind(), InputKind::Source));
-        let asks_sources = has_sources || !wanted.iter().all(|name| self.parts.iter().any(|part| part.name == *name));
+        let has_sources = self
+            .named
+            .iter()
+            .any(|input| matches!(input.kind(), InputKind::Source));
+        let asks_sources = has_sources
+            || !wanted
+                .iter()
+                .all(|name| self.parts.iter().any(|part| part.name == *name));
         let (mut names, mut kept) = (Vec::new(), Vec::new());
         for mut part in std::mem::take(&mut self.parts) {
             let mut own = Vec::new();
@@ -160,7 +169,11 @@ impl Batch {
                 let info = self.opener.info(&part.input, &narrowed, &self.watch)?;
                 own.extend(info.layers.into_iter().map(|layer| layer.name));
             }
-            let chosen: Vec<_> = wanted.iter().filter(|name| own.contains(name)).cloned().collect();
+            let chosen: Vec<_> = wanted
+                .iter()
+                .filter(|name| own.contains(name))
+                .cloned()
+                .collect();
             names.extend(own);
             names.extend((!names.contains(&part.name)).then(|| part.name.clone()));
             if !chosen.is_empty() {
@@ -239,7 +252,10 @@ impl Batch {
                 .filter_map(|info| info.features)
                 .reduce(|a, b| a + b),
             triangles: None,
-            points: infos.iter().filter_map(|info| info.points).reduce(|a, b| a + b),
+            points: infos
+                .iter()
+                .filter_map(|info| info.points)
+                .reduce(|a, b| a + b),
             size: None,
             tiles: infos
                 .iter()
@@ -275,7 +291,10 @@ impl Batch {
             let label = format!("Add {}", part.name);
             project.edit(&label, |edit| {
                 let id = edit.add_layer(&part.name, part.input.stored(), json!(part.settings))?;
-                edit.set_document(&crate::compose::document_key(id), json!(part.input.composition()))
+                edit.set_document(
+                    &crate::compose::document_key(id),
+                    json!(part.input.composition()),
+                )
             })?;
         }
         Ok(project.save_as(target, replace)?)

@@ -14,6 +14,9 @@ use crate::picture::{Picture, Subject};
 use crate::stream::{Decoding, LayerView};
 use crate::{Problem, Result};
 
+/// Looking for anything to draw ends at this maximum error, in pixels.
+const LEAST_SSE: f64 = 1e-3;
+
 /// How to draw the picture.
 #[derive(Clone, Debug)]
 pub struct PictureOptions {
@@ -74,13 +77,30 @@ impl Batch {
             None => Camera::framing(&volumes, &view_of(Camera::default())).unwrap_or_default(),
         };
         let view = view_of(camera);
-        stage.look(view, options.max_sse, options.basemap)?;
+        let mut max_sse = options.max_sse;
+        stage.look(view, max_sse, options.basemap)?;
+        // A tileset with small errors shows nothing from where all of it is in view.
+        let is_blank = |stage: &Stage| {
+            stage
+                .views()
+                .iter()
+                .all(|layer| layer.mapper.shown().is_empty())
+                && stage.faults().is_empty()
+        };
+        while options.view.is_none() && max_sse > LEAST_SSE && is_blank(&stage) {
+            max_sse /= 2.0;
+            stage.look(view, max_sse, options.basemap)?;
+        }
+        if max_sse < options.max_sse {
+            let asked = options.max_sse;
+            stage.warnings.push(format!("no tile is drawn at a maximum error of {asked} px from here, so {max_sse} px was used"));
+        }
 
         let (layers, faults) = (stage.views(), stage.faults());
         let display = Display {
             dark: false,
             color_by: options.color_by,
-            max_sse: options.max_sse,
+            max_sse,
             ..Display::default()
         };
         let subject = Subject {

@@ -205,9 +205,9 @@ pub(super) fn drawn_uris(
     mapper: &ComposableTileMapper,
     tile: TileId,
 ) -> impl Iterator<Item = String> {
-    mapper
-        .tree()
-        .content_uris(tile)
-        .into_iter()
-        .map(|uri| percent_encoding::percent_decode_str(&uri).decode_utf8_lossy().into_owned())
+    mapper.tree().content_uris(tile).into_iter().map(|uri| {
+        percent_encoding::percent_decode_str(&uri)
+            .decode_utf8_lossy()
+            .into_owned()
+    })
 }

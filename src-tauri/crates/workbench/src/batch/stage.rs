@@ -8,9 +8,9 @@ use tegel_geo::View;
 use tegel_render::Gpu;
 
 use super::Batch;
-use crate::styling::styler;
 use crate::runtime::{now, runtime};
 use crate::stream::{Decoding, LayerView, Loading, SharedContents, Stream};
+use crate::styling::styler;
 use crate::{Result, Watch};
 
 /// One picture is worth more memory than a studio that keeps running, but not all there is.

@@ -196,20 +196,29 @@ fn full_tree(tile: &Tile, subdivision: Subdivision, levels: u32) -> Result<Tile>
 }
 
 /// A scheme is sparse: a template names a content only where its file exists, and branches without
-/// any are left out. Where no file exists at all the template is wrong, and stays for all to see.
+/// any are left out. A template that finds no file at all is wrong, and stays for all to see.
 fn leave_out_missing(tile: &mut Tile, files: &Files) {
-    fn prune(tile: &mut Tile, files: &Files) -> bool {
-        tile.contents.retain(|content| !files.lacks(&content.uri));
-        tile.children.retain_mut(|child| prune(child, files));
+    /// What the URIs of one template have in common.
+    fn template(uri: &str) -> String {
+        uri.replace(|c: char| c.is_ascii_digit() || c == '-' || c == '.', "")
+    }
+    fn prune(tile: &mut Tile, is_kept: &impl Fn(&str) -> bool) -> bool {
+        tile.contents.retain(|content| is_kept(&content.uri));
+        tile.children.retain_mut(|child| prune(child, is_kept));
         !tile.contents.is_empty() || !tile.children.is_empty()
     }
-    let exists = |tile: &Tile| {
-        tile.contents
-            .iter()
-            .any(|content| !files.lacks(&content.uri))
-    };
-    if tile.walk().any(exists) {
-        prune(tile, files);
+    let uris = tile
+        .walk()
+        .flat_map(|tile| &tile.contents)
+        .map(|content| &content.uri);
+    let found: std::collections::HashSet<_> = uris
+        .filter(|uri| !files.lacks(uri))
+        .map(|uri| template(uri))
+        .collect();
+    if !found.is_empty() {
+        prune(tile, &|uri| {
+            !files.lacks(uri) || !found.contains(&template(uri))
+        });
     }
 }
 

@@ -27,12 +27,15 @@ pub(super) struct Shelf {
     features: Arc<Shelved>,
 }
 
+/// A query, the style that it was asked under, and what it found.
+type Answered = (FeatureQuery, Option<Chain>, Arc<Found>);
+
 #[derive(Default)]
 struct Shelved {
     watch: Watch,
     table: OnceLock<Result<Arc<Table>>>,
     /// The last answer, so that scrolling neither filters nor sorts again.
-    last: Mutex<Option<(FeatureQuery, Option<Chain>, Arc<Found>)>>,
+    last: Mutex<Option<Answered>>,
 }
 
 impl Drop for Shelf {

@@ -1,11 +1,11 @@
 //! Work in the background that the user can follow and cancel: exports.
 
-use std::path::PathBuf;
+use std::path::Path;
 use std::thread::JoinHandle;
 
 use super::Studio;
 use crate::api::{Job, JobId, JobState, LayerId};
-use crate::export::{Part, Pending};
+use crate::export::Pending;
 use crate::output::Staged;
 use crate::runtime::now;
 use crate::{Problem, ProblemKind, Result, Watch};
@@ -19,6 +19,7 @@ pub(super) struct Jobs {
 struct Entry {
     id: JobId,
     title: String,
+    layers: Vec<LayerId>,
     watch: Watch,
     thread: JoinHandle<()>,
     end: Option<JobState>,
@@ -36,6 +37,7 @@ impl Jobs {
             .map(|entry| Job {
                 id: entry.id,
                 title: entry.title.clone(),
+                layers: entry.layers.clone(),
                 state: state(entry),
             })
             .collect()
@@ -59,6 +61,7 @@ impl Studio {
     pub(super) fn start_job(
         &mut self,
         title: String,
+        layers: Vec<LayerId>,
         work: impl FnOnce(&Watch) -> Result<JobState> + Send + 'static,
     ) -> Result<JobId> {
         self.jobs.count += 1;
@@ -83,6 +86,7 @@ impl Studio {
         self.jobs.entries.push(Entry {
             id,
             title,
+            layers,
             watch,
             thread,
             end: None,
@@ -101,49 +105,44 @@ impl Studio {
             .for_each(|entry| entry.watch.cancel());
     }
 
+    /// Checks that a tileset may be written to `target`.
+    pub(super) fn stage_tileset(&self, target: &Path, replace: bool) -> Result<Staged> {
+        // A dialog's "Replace?" is too easily answered to be trusted with someone's documents.
+        let holds_files =
+            std::fs::read_dir(target).is_ok_and(|mut entries| entries.next().is_some());
+        if holds_files && !target.join("tileset.json").exists() {
+            return Err(Problem::new("that folder holds other files than a tileset")
+                .at(target.display())
+                .help("choose a new or an empty folder"));
+        }
+        let inputs = self.layers.iter().filter_map(|layer| layer.input.path());
+        Staged::begin_sparing(target, replace, inputs.chain(self.project.path()))
+    }
+
     pub(crate) fn export(
         &mut self,
         layers: Vec<LayerId>,
         path: String,
         replace: bool,
     ) -> Result<JobId> {
-        let part = |id| {
-            self.layer(id).map(|layer| Part {
-                name: layer.name.clone(),
-                input: layer.input.clone(),
-                settings: layer.settings.clone(),
-            })
-        };
-        let parts: Vec<_> = layers.into_iter().map(part).collect::<Result<_>>()?;
-        let target = PathBuf::from(&path);
-        // A dialog's "Replace?" is too easily answered to be trusted with someone's documents.
-        let is_foreign =
-            std::fs::read_dir(&target).is_ok_and(|mut entries| entries.next().is_some());
-        if is_foreign && !target.join("tileset.json").exists() {
-            return Err(Problem::new("that folder holds other files than a tileset")
-                .at(&path)
-                .help("choose a new or an empty folder"));
-        }
-        let inputs = self
-            .layers
-            .iter()
-            .filter_map(|layer| layer.input.path())
-            .chain(self.project.path());
-        let pending = Pending::new(
-            parts,
-            &target,
-            Staged::begin_sparing(&target, replace, inputs)?,
-        )?;
+        let part = |id| self.layer(id).map(|layer| layer.part());
+        let parts: Vec<_> = layers.iter().copied().map(part).collect::<Result<_>>()?;
+        let target = Path::new(&path);
+        let pending = Pending::new(parts, target, self.stage_tileset(target, replace)?)?;
         // A fetcher of its own, so that the simulated conditions leave the export alone.
         let opener = self.opener.unhindered();
-        self.start_job(format!("Export {}", pending.title()), move |watch| {
-            let started = now();
-            let report = pending.run(&opener, watch)?;
-            Ok(JobState::Exported {
-                path,
-                report,
-                seconds: (now() - started) / 1e3,
-            })
-        })
+        self.start_job(
+            format!("Export {}", pending.title()),
+            layers,
+            move |watch| {
+                let started = now();
+                let report = pending.run(&opener, watch)?;
+                Ok(JobState::Exported {
+                    path,
+                    report,
+                    seconds: (now() - started) / 1e3,
+                })
+            },
+        )
     }
 }

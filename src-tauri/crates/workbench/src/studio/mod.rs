@@ -4,10 +4,10 @@
 //! commands, lets the engines work, draws if anything changed, and tells the page. It never waits
 //! for a file or a server: those report back through the [`Mailbox`].
 
-mod doctor;
 mod area;
 mod builder;
 mod disk;
+mod doctor;
 mod features;
 mod files;
 mod frames;
@@ -21,8 +21,8 @@ mod projects;
 mod publish;
 mod replay;
 mod reply;
-mod styles;
 mod serving;
+mod styles;
 mod tree;
 mod wizard;
 
@@ -64,7 +64,10 @@ impl Mailbox {
     }
 
     /// Runs `task` on the studio's thread, and waits for it. Never call it from that thread.
-    pub fn ask<T: Send + 'static>(&self, task: impl FnOnce(&mut Studio) -> Result<T> + Send + 'static) -> Result<T> {
+    pub fn ask<T: Send + 'static>(
+        &self,
+        task: impl FnOnce(&mut Studio) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
         let (sender, answer) = mpsc::channel();
         self.post(move |studio| {
             let outcome = task(studio);

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 use tegel_geo::View;
 
 use super::Studio;
-use crate::api::{Drag, FlyTarget, LayerId, Measurement, Tool, ViewportInput};
+use crate::api::{Area, Drag, FlyTarget, LayerId, Measurement, Tool, ViewportInput};
 use crate::camera::{Camera, Flight, point_at};
 use crate::runtime::now;
 use crate::{Problem, Result};
@@ -29,6 +29,8 @@ pub(super) struct Navigation {
     pub unremembered: bool,
     pub tool: Tool,
     pub measured: Vec<DVec3>,
+    pub gizmo: super::gizmo::Gizmo,
+    pub area: Option<Area>,
     /// In CSS pixels.
     pub pointer: Option<DVec2>,
     grab: Option<Grab>,
@@ -138,6 +140,9 @@ impl Studio {
 
     pub(crate) fn input(&mut self, input: ViewportInput) -> Result<()> {
         self.publisher.touch();
+        if self.gizmo_takes(&input)? {
+            return Ok(());
+        }
         match input {
             ViewportInput::Down { x, y, drag } => {
                 let down = DVec2::new(x, y);
@@ -153,7 +158,19 @@ impl Studio {
                 self.navigation.pointer = Some(at);
                 let is_drag =
                     |grab: &mut Grab| grab.point.is_some() || grab.down.distance(at) > CLICK_SLOP;
-                if let Some(grab) = self.navigation.grab.take_if(is_drag) {
+                if let (
+                    Tool::Area,
+                    Some(Grab {
+                        drag: Drag::Pan,
+                        down,
+                        ..
+                    }),
+                ) = (self.navigation.tool, &self.navigation.grab)
+                {
+                    if down.distance(at) > CLICK_SLOP {
+                        self.stretch_area(*down, at);
+                    }
+                } else if let Some(grab) = self.navigation.grab.take_if(is_drag) {
                     let point = grab.point.map_or_else(|| self.handle_at(grab.down), Ok)?;
                     self.drag(grab.drag, point, grab.last, at);
                     self.navigation.grab = Some(Grab {
@@ -208,6 +225,8 @@ impl Studio {
                 let picked = self.pick(at)?;
                 self.set_selection(picked.map(|picked| picked.selection));
             }
+            Tool::Area => self.finish_area(),
+            Tool::Place => self.place_at(at)?,
             Tool::Measure => {
                 let point = self.surface_at(at)?;
                 self.navigation.measured.extend(point);
@@ -218,7 +237,9 @@ impl Studio {
     }
 
     pub(crate) fn set_tool(&mut self, tool: Tool) {
+        self.drop_gizmo();
         (self.navigation.tool, self.navigation.measured) = (tool, Vec::new());
+        self.navigation.area = None;
         self.redraw();
     }
 

@@ -50,7 +50,12 @@ impl Cursors {
 impl Studio {
     /// Gives each engine the camera, the settings and its share of the memory.
     fn configure_engines(&mut self) {
-        let budget = (self.conditions.memory_megabytes * 1e6) as u64;
+        let uncounted = self
+            .loading
+            .gpu
+            .as_ref()
+            .map_or(0, tegel_render::Gpu::uncounted_bytes);
+        let budget = ((self.conditions.memory_megabytes * 1e6) as u64).saturating_sub(uncounted);
         let uses: Vec<_> = self
             .layers
             .iter()
@@ -120,6 +125,7 @@ impl Studio {
         }
         if worked {
             self.cursors.engine_ms = spent;
+            self.seek_marked_tile()?;
             self.publisher.touch();
         }
         // The outlines of the plan and the colours of states change without any tile being shown.

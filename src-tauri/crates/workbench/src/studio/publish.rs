@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Studio;
 use super::layers::LiveLayer;
 use crate::Problem;
-use crate::api::{Event, Session, Status};
+use crate::api::{Event, Session, Status, Tool};
 use crate::runtime::now;
 
 const STATUS_MS: f64 = 100.0;
@@ -67,11 +67,19 @@ impl Studio {
             selection: self.selection.clone(),
             display: self.display.clone(),
             tool: self.navigation.tool,
+            area: self
+                .navigation
+                .area
+                .filter(|_| self.navigation.tool != Tool::Area),
             conditions: self.conditions,
             paused: self.paused,
             recording: recorded.map(|layer| layer.id),
             replay: self.replay.as_ref().map(super::replay::Replaying::describe),
             jobs: self.jobs.describe(),
+            serving: self
+                .hosting
+                .as_ref()
+                .map(|hosting| hosting.url().to_owned()),
             adapter: self
                 .screen
                 .gpu
@@ -95,16 +103,17 @@ impl Studio {
 
     /// When the page is next to be told something. Progress is polled at the same pace.
     pub(super) fn next_status(&self) -> Option<f64> {
-        let in_progress =
-            self.jobs.is_busy() || self.layers.iter().any(|layer| layer.opening.is_some());
+        let in_progress = self.jobs.is_busy()
+            || self.doctor.is_busy()
+            || self.layers.iter().any(|layer| layer.opening.is_some());
         let is_news = self.publisher.touched || self.publisher.settled != self.is_settled();
         (is_news || in_progress).then_some(self.publisher.status_at + STATUS_MS)
     }
 
     pub(super) fn publish_status(&mut self) {
         let settled = self.is_settled();
-        // That all is no longer settled is said at once: the page may be waiting for the opposite.
-        let is_urgent = self.publisher.settled && !settled;
+        // Whether all has settled is said at once: somebody may be waiting for it.
+        let is_urgent = self.publisher.settled != settled;
         if !is_urgent && self.next_status().is_none_or(|due| due > now()) {
             return;
         }
@@ -118,6 +127,7 @@ impl Studio {
         ) = (false, now(), settled);
         if settled {
             self.reporting(Self::remember_camera);
+            self.watch_files();
         }
     }
 

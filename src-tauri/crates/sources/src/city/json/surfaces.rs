@@ -73,7 +73,7 @@ fn member<'a>(object: &'a [u8], name: &str) -> Option<&'a [u8]> {
     first_member(object, |own| own == name)
 }
 
-fn first_member<'a>(object: &'a [u8], fits: impl Fn(&str) -> bool) -> Option<&'a [u8]> {
+fn first_member(object: &[u8], fits: impl Fn(&str) -> bool) -> Option<&[u8]> {
     let mut scanner = Scanner::new(object, 0);
     let mut first = scanner.eat(b'{').ok().filter(|opened| *opened)?;
     loop {

@@ -96,12 +96,15 @@ fn joined<'a>(parts: impl IntoIterator<Item = &'a [[f64; 3]]>) -> Rings {
     rings
 }
 
+/// An outline's bounds, and its rings.
+type Bounded<'a> = ([f64; 4], Vec<&'a [[f64; 3]]>);
+
 /// Outlines run clockwise and holes the other way, in any order. A hole belongs to the smallest
 /// outline around it; with none, it is an outline that was wound wrongly.
 fn polygons(rings: &Rings) -> Vec<Rings> {
     let mut rings: Vec<_> = rings.iter().map(|ring| (turn(ring), ring)).collect();
     rings.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
-    let mut polygons: Vec<([f64; 4], Vec<&[[f64; 3]]>)> = Vec::new();
+    let mut polygons: Vec<Bounded> = Vec::new();
     // Some programs wind every ring the wrong way round; the largest is an outline either way.
     let outward = rings.first().map_or(0.0, |largest| largest.0);
     for (turn, ring) in rings {
@@ -113,7 +116,7 @@ fn polygons(rings: &Rings) -> Vec<Rings> {
                 least[3].min(-y),
             ]
         });
-        let is_around = |(outer, rings): &&mut ([f64; 4], Vec<&[[f64; 3]]>)| {
+        let is_around = |(outer, rings): &&mut Bounded| {
             outer
                 .iter()
                 .zip(bounds)

@@ -1,4 +1,4 @@
-//! Points in order, which move to a file once they are over a capacity.
+//! Points or triangles in order, which move to a file once they are over a capacity.
 
 use std::{
     fs::File,
@@ -6,22 +6,20 @@ use std::{
     path::Path,
 };
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use super::ScanPoint;
-
-/// Points that are read or written at a time.
+/// Items that are read or written at a time.
 const BATCH: usize = 16_384;
 
-pub(super) struct Pile {
+pub(crate) struct Pile<T> {
     capacity: usize,
     file: Option<File>,
     written: u64,
-    held: Vec<ScanPoint>,
+    held: Vec<T>,
 }
 
-impl Pile {
-    /// A pile for about `expected` points, of which `capacity` may be in memory.
+impl<T: Pod> Pile<T> {
+    /// A pile for about `expected` items, of which `capacity` may be in memory.
     pub fn new(expected: u64, capacity: usize) -> Self {
         let capacity = if expected > capacity as u64 {
             BATCH
@@ -41,13 +39,13 @@ impl Pile {
         self.written + self.held.len() as u64
     }
 
-    /// Appends a point; `folder` is where the file goes.
+    /// Appends an item; `folder` is where the file goes.
     #[inline]
-    pub fn push(&mut self, point: ScanPoint, folder: &Path) -> io::Result<()> {
+    pub fn push(&mut self, item: T, folder: &Path) -> io::Result<()> {
         if self.held.len() == self.capacity {
             self.spill(folder)?;
         }
-        self.held.push(point);
+        self.held.push(item);
         Ok(())
     }
 
@@ -65,11 +63,11 @@ impl Pile {
         Ok(())
     }
 
-    /// Visits the points a batch at a time, until `visit` returns false.
-    pub fn scan(&self, mut visit: impl FnMut(&[ScanPoint]) -> io::Result<bool>) -> io::Result<()> {
+    /// Visits the items a batch at a time, until `visit` returns false.
+    pub fn scan(&self, mut visit: impl FnMut(&[T]) -> io::Result<bool>) -> io::Result<()> {
         if let Some(mut file) = self.file.as_ref() {
             file.rewind()?;
-            let mut batch = vec![ScanPoint::zeroed(); BATCH];
+            let mut batch = vec![T::zeroed(); BATCH];
             for start in (0..self.written).step_by(BATCH) {
                 let batch = &mut batch[..(self.written - start).min(BATCH as u64) as usize];
                 file.read_exact(cast_slice_mut(batch))?;
@@ -84,5 +82,18 @@ impl Pile {
             }
         }
         Ok(())
+    }
+
+    /// All of it, in memory.
+    pub fn load(self) -> io::Result<Vec<T>> {
+        if self.file.is_none() {
+            return Ok(self.held);
+        }
+        let mut all = Vec::with_capacity(self.count() as usize);
+        self.scan(|batch| {
+            all.extend_from_slice(batch);
+            Ok(true)
+        })?;
+        Ok(all)
     }
 }
