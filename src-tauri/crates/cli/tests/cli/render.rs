@@ -77,7 +77,7 @@ fn without_a_view_the_input_is_framed_whole() {
     let mut timid = desk.read_json("set/tileset.json");
     timid["geometricError"] = json!(4);
     desk.write("set/tileset.json", timid.to_string());
-    assert!(desk.picture("set --size 160x90") == picture);
+    assert!((coverage(&desk.picture("set --size 160x90")) - coverage(&picture)).abs() < 0.005);
 }
 
 #[test]

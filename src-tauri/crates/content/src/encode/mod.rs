@@ -63,7 +63,7 @@ pub fn glb(
         json["scenes"] = json!([{ "nodes": (0..nodes.len()).collect::<Vec<_>>() }]);
         json["nodes"] = Value::Array(nodes);
         json["meshes"] = Value::Array(gltf_meshes);
-        json["materials"] = finishes.iter().map(Finish::to_json).collect();
+        json["materials"] = finishes.iter().copied().map(Finish::to_json).collect();
     }
     buffer.into_glb(json)
 }
