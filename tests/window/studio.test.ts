@@ -74,6 +74,8 @@ test("the studio in its own window", async (context) => {
     await studio.shows('[data-panel="layers"]', /No layers/);
   };
   const addData = async (path: string) => {
+    // An Enter meant for the file dialog may come after it has closed, and must press no button.
+    await studio.run("document.activeElement.blur()");
     keys("ctrl+d");
     await desktop.choosePath("Add data", path);
   };

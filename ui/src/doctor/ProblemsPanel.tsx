@@ -59,7 +59,10 @@ const COLUMNS: Column<Issue>[] = [
   },
 ];
 
-const useOptions = create(() => ({ profile: "strict" as Profile, deep: true }));
+const useOptions = create<{ profile: Profile; deep: boolean }>(() => ({
+  profile: "strict",
+  deep: true,
+}));
 
 export const check = (layer: number) =>
   send("check", { layer, ...useOptions.getState() });
