@@ -136,9 +136,12 @@ studioTest(
     );
     await page.keyboard.press("Escape");
 
-    await page.keyboard.press("Shift+ArrowLeft");
     const compass = button(page, /^Heading/);
-    await shows(compass, /^[1-9]/);
+    const before = await compass.innerText();
+    await page.keyboard.press("Shift+ArrowLeft");
+    await eventually(async () =>
+      assert.notEqual(await compass.innerText(), before),
+    );
     await studio.settled();
     const turned = await compass.innerText();
     await page.keyboard.press("b");

@@ -71,7 +71,7 @@ export const layers: Feature = {
       },
       {
         id: "add.sample",
-        title: "Add the sample town (synthetic)",
+        title: "Add the sample town",
         icon: Building2,
         menu: ["File", 2],
         run: () => addInputs(["sample:town"]),

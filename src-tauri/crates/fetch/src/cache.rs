@@ -6,6 +6,7 @@
 use std::{
     fs,
     path::{Path, PathBuf},
+    sync::OnceLock,
     time::{Duration, SystemTime},
 };
 
@@ -14,6 +15,8 @@ use parking_lot::Mutex;
 use rusqlite::{
     Connection, ErrorCode, OptionalExtension, TransactionBehavior, config::DbConfig, params,
 };
+
+use crate::backlog::Backlog;
 
 /// Part of the file's name, so that two versions of the program never share a layout.
 const FORMAT: u32 = 1;
@@ -45,6 +48,7 @@ pub struct Cache {
     file: Option<PathBuf>,
     capacity: u64,
     connection: Mutex<Option<Connection>>,
+    backlog: OnceLock<Backlog>,
 }
 
 impl Cache {
@@ -54,17 +58,32 @@ impl Cache {
             file,
             capacity,
             connection: Mutex::new(None),
+            backlog: OnceLock::new(),
         }
     }
 
     /// The cooked tile stored under the hash of its inputs.
     pub fn get_cooked(&self, hash: &[u8; 32]) -> Option<Bytes> {
-        self.get(hash).map(|(_, body)| body)
+        let waiting = self.backlog.get().and_then(|backlog| backlog.get(hash));
+        waiting.or_else(|| self.get(hash).map(|(_, body)| body))
     }
 
     /// Stores a cooked tile under the hash of its inputs.
     pub fn put_cooked(&self, hash: &[u8; 32], bytes: &[u8]) {
         self.put(hash, "", bytes);
+    }
+
+    /// Like [`Self::put_cooked`], without waiting for the disk. Dropping the cache does wait.
+    pub fn put_cooked_later(&self, hash: &[u8; 32], bytes: &Bytes) {
+        let Some(file) = &self.file else { return };
+        let backlog = self.backlog.get_or_init(|| {
+            // A connection of its own, so that reading goes on while it writes.
+            let writer = Self::new(file.parent(), self.capacity);
+            Backlog::new(move |hash, bytes| writer.put_cooked(hash, bytes))
+        });
+        if !backlog.offer(*hash, bytes) {
+            self.put_cooked(hash, bytes);
+        }
     }
 
     /// The number of bytes held.
@@ -164,7 +183,10 @@ fn open(file: &Path) -> rusqlite::Result<Connection> {
     }
     let mut db = Connection::open(file)?;
     db.busy_timeout(Duration::from_secs(5))?;
-    db.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")?;
+    // Entries are large, and large pages store them with less work.
+    db.execute_batch(
+        "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL",
+    )?;
     let setup = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
     setup.execute_batch(SCHEMA)?;
     setup.pragma_update(None, "user_version", FORMAT)?;
@@ -222,6 +244,24 @@ mod tests {
         assert_eq!(cache.size(), 3 * 1032);
         cache.clear();
         assert_eq!(cache.size(), 0);
+    }
+
+    #[test]
+    fn what_is_put_later_is_found_at_once_and_by_the_next_process() {
+        let folder = tempfile::tempdir().unwrap();
+        let open = || Cache::new(Some(folder.path()), 1 << 20);
+        let has_all = |cache: &Cache| {
+            (0..20).all(|n| {
+                cache
+                    .get_cooked(&[n; 32])
+                    .is_some_and(|body| body == [n][..])
+            })
+        };
+        let first = open();
+        (0..20).for_each(|n| first.put_cooked_later(&[n; 32], &vec![n].into()));
+        assert!(has_all(&first));
+        drop(first);
+        assert!(has_all(&open()));
     }
 
     #[test]

@@ -4,6 +4,7 @@
 //! that input's resources and keeps its credentials to its own origin.
 
 mod auth;
+mod backlog;
 mod cache;
 mod conditions;
 mod error;

@@ -40,7 +40,7 @@ impl Source for Tiled {
                 });
             }
             let bytes = Bytes::from(tiling.cook(&path)?.bytes);
-            fetcher.cache().put_cooked(&key, &bytes);
+            fetcher.cache().put_cooked_later(&key, &bytes);
             Ok(Reply {
                 cache: CacheState::Miss,
                 ..bytes.into()

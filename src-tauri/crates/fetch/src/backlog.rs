@@ -1,0 +1,74 @@
+//! Entries on their way into the cache, written by a thread of their own so that nobody waits for the disk.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, mpsc},
+    thread::JoinHandle,
+};
+
+use bytes::Bytes;
+use parking_lot::Mutex;
+
+use crate::cache::Key;
+
+/// The most bytes that wait in memory.
+const CAPACITY: usize = 96 << 20;
+
+pub(crate) struct Backlog {
+    waiting: Arc<Mutex<HashMap<Key, Bytes>>>,
+    writer: Option<(mpsc::Sender<Key>, JoinHandle<()>)>,
+}
+
+impl Backlog {
+    pub(crate) fn new(write: impl Fn(&Key, &[u8]) + Send + 'static) -> Self {
+        let waiting = Arc::new(Mutex::new(HashMap::<Key, Bytes>::new()));
+        let ((sender, keys), shared) = (mpsc::channel(), waiting.clone());
+        let thread = std::thread::Builder::new()
+            .name("cache".into())
+            .spawn(move || {
+                for key in keys {
+                    let bytes = shared.lock().get(&key).cloned();
+                    bytes.inspect(|bytes| write(&key, bytes));
+                    shared.lock().remove(&key);
+                }
+            });
+        Self {
+            waiting,
+            writer: thread.ok().map(|thread| (sender, thread)),
+        }
+    }
+
+    pub(crate) fn get(&self, key: &Key) -> Option<Bytes> {
+        self.waiting.lock().get(key).cloned()
+    }
+
+    /// Returns whether there was room. If not, the caller writes the entry itself.
+    pub(crate) fn offer(&self, key: Key, bytes: &Bytes) -> bool {
+        let mut waiting = self.waiting.lock();
+        let has_room = waiting
+            .values()
+            .chain([bytes])
+            .map(Bytes::len)
+            .sum::<usize>()
+            <= CAPACITY;
+        let is_taken = has_room
+            && self
+                .writer
+                .as_ref()
+                .is_some_and(|(keys, _)| keys.send(key).is_ok());
+        if is_taken {
+            waiting.insert(key, bytes.clone());
+        }
+        is_taken
+    }
+}
+
+impl Drop for Backlog {
+    /// Waits until all is written.
+    fn drop(&mut self) {
+        if let Some((keys, thread)) = self.writer.take() {
+            drop(keys);
+            drop(thread.join());
+        }
+    }
+}
