@@ -67,7 +67,7 @@ impl<T: Pod> Pile<T> {
     pub fn scan(&self, mut visit: impl FnMut(&[T]) -> io::Result<bool>) -> io::Result<()> {
         if let Some(mut file) = self.file.as_ref() {
             file.rewind()?;
-            let mut batch = vec![T::zeroed(); BATCH];
+            let mut batch = vec![T::zeroed(); self.written.min(BATCH as u64) as usize];
             for start in (0..self.written).step_by(BATCH) {
                 let batch = &mut batch[..(self.written - start).min(BATCH as u64) as usize];
                 file.read_exact(cast_slice_mut(batch))?;
