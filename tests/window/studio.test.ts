@@ -83,6 +83,13 @@ test("the studio in its own window", async (context) => {
     await studio.click("button:enabled", "Export");
     await studio.area("dialog input:focus");
     type(name);
+    // WebKit queues keys apart from the pointer, so a click can overtake them.
+    await eventually(async () =>
+      assert.equal(
+        await studio.run("return document.activeElement.value"),
+        name,
+      ),
+    );
     await studio.click('dialog [type="submit"]:enabled');
     await studio.shows("dialog", /Exported and validated/);
     assert.equal(
