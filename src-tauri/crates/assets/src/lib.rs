@@ -1,7 +1,8 @@
 //! The built user interface, embedded.
 //!
 //! With `TEGEL_UI_DIR` set at build time nothing is embedded, and that folder is read at run time:
-//! `npm run build` in `ui/` then shows in the studio without a Rust build.
+//! `npm run build` in `ui/` then shows in the studio without a Rust build. Such a build also heeds
+//! the variable when it runs.
 
 use std::{borrow::Cow, path::Path};
 
@@ -26,9 +27,12 @@ pub fn is_built() -> bool {
 
 fn read(name: &str) -> Option<Cow<'static, [u8]>> {
     match DEVELOPMENT_FOLDER {
-        Some(folder) => std::fs::read(Path::new(folder).join(name))
-            .ok()
-            .map(Cow::Owned),
+        Some(built_with) => {
+            let folder = std::env::var_os("TEGEL_UI_DIR").unwrap_or_else(|| built_with.into());
+            std::fs::read(Path::new(&folder).join(name))
+                .ok()
+                .map(Cow::Owned)
+        }
         None => EMBEDDED
             .iter()
             .find(|file| file.0 == name)

@@ -19,7 +19,9 @@ mod imports;
 mod info;
 mod json;
 mod las;
+mod map;
 mod model;
+mod raster;
 mod sample;
 mod source;
 mod text;
@@ -40,5 +42,7 @@ pub use self::{
     grids::crs_in_use,
     info::{FeatureInfo, Info, InputLayer},
     las::is_point_cloud,
-    source::{Reading, Source},
+    map::VectorTiles,
+    raster::Raster,
+    source::{Answer, Reading, Source},
 };

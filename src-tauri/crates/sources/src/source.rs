@@ -5,10 +5,13 @@ use std::{pin::Pin, sync::Arc};
 use tegel_fetch::{Reply, Scope, Url};
 use tegel_tiler::Tiling;
 
-use crate::{Info, SourceError};
+use crate::{Info, Raster, SourceError, VectorTiles};
 
-/// The answer to [`Source::read`]. It runs under any executor, and dropping it cancels the read.
-pub type Reading<'a> = Pin<Box<dyn Future<Output = Result<Reply, SourceError>> + Send + 'a>>;
+/// What a source is working on. It runs under any executor, and dropping it cancels the work.
+pub type Answer<'a, T> = Pin<Box<dyn Future<Output = Result<T, SourceError>> + Send + 'a>>;
+
+/// The answer to [`Source::read`].
+pub type Reading<'a> = Answer<'a, Reply>;
 
 /// A tileset, whether it exists somewhere or is made on demand.
 pub trait Source: Send + Sync {
@@ -23,6 +26,16 @@ pub trait Source: Send + Sync {
 
     /// The plan behind it, if Tegel tiles it: for export, estimates and queries.
     fn tiling(&self) -> Option<&Arc<Tiling>> {
+        None
+    }
+
+    /// Its texels, if it is a raster.
+    fn raster(&self) -> Option<&Arc<dyn Raster>> {
+        None
+    }
+
+    /// Its vector tiles, if it is drawn as a map.
+    fn vector_tiles(&self) -> Option<&Arc<dyn VectorTiles>> {
         None
     }
 

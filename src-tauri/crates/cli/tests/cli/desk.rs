@@ -77,7 +77,9 @@ impl Desk {
     }
 
     pub fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tegel"));
+        // As in the browser tests, `TEGEL_BIN` names a folder with another build to test.
+        let elsewhere = std::env::var_os("TEGEL_BIN").map(|bin| Path::new(&bin).join("tegel"));
+        let mut command = Command::new(elsewhere.unwrap_or(env!("CARGO_BIN_EXE_tegel").into()));
         command
             .args(words(line))
             .current_dir(self.0.path())
