@@ -5,6 +5,7 @@
 
 pub mod ellipsoid;
 pub mod geoid;
+pub mod rings;
 
 mod crs;
 mod oriented_box;

@@ -5,6 +5,9 @@ use tegel_content::Features;
 /// A tile's coordinates run from 0 to this, east and south. Geometry may reach past its edges.
 pub const EXTENT: i32 = 8192;
 
+/// How far geometry reaches past a tile's edges, so that wide lines and circles show no cut.
+pub const BUFFER: i32 = 128;
+
 /// A position in a tile.
 pub type Point = [i32; 2];
 
@@ -26,7 +29,7 @@ pub enum Geometry {
     Points(Vec<Point>),
     /// Lines of two or more points.
     Lines(Vec<Vec<Point>>),
-    /// Polygons: an outer ring, then its holes. A ring does not repeat its first point.
+    /// Polygons: a clockwise outer ring, then its holes. A ring does not repeat its first point.
     Polygons(Vec<Vec<Vec<Point>>>),
 }
 
@@ -37,6 +40,17 @@ pub struct Shape {
     pub feature: u32,
     /// Where it is.
     pub geometry: Geometry,
+}
+
+/// Where the label of a feature's polygons goes. Only the tile that holds the place has it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Anchor {
+    /// An index into [`VectorTile::features`].
+    pub feature: u32,
+    /// Well inside the largest polygon.
+    pub at: Point,
+    /// The side of a square as large as that polygon, in the tile's units.
+    pub size: f32,
 }
 
 /// One named layer of a tile.
@@ -55,4 +69,29 @@ pub struct VectorTile {
     pub layers: Vec<VectorLayer>,
     /// A table for each layer, whose class is the layer's name.
     pub features: Features,
+    /// The places for labels of polygons.
+    pub anchors: Vec<Anchor>,
+}
+
+/// Whether a position belongs to the tile itself, and so to none of its neighbours.
+pub(crate) fn is_own([x, y]: Point) -> bool {
+    (0..EXTENT).contains(&x) && (0..EXTENT).contains(&y)
+}
+
+impl Geometry {
+    /// Each list of positions: the points, a line or a ring.
+    pub fn paths(&self) -> Vec<&[Point]> {
+        match self {
+            Self::Points(points) => vec![points],
+            Self::Lines(lines) => lines.iter().map(Vec::as_slice).collect(),
+            Self::Polygons(polygons) => polygons.iter().flatten().map(Vec::as_slice).collect(),
+        }
+    }
+}
+
+impl VectorTile {
+    /// The shapes of all its layers, in the order of drawing.
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.layers.iter().flat_map(|layer| &layer.shapes)
+    }
 }

@@ -12,6 +12,7 @@ pub(crate) enum Format {
     Model(ModelFormat),
     PointCloud,
     Tileset,
+    VectorTile,
 }
 
 /// Formats that are recognised in order to say that they are not read.
@@ -28,6 +29,9 @@ pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
     };
     if crate::las::begins(head) {
         return Ok(Format::PointCloud);
+    }
+    if crate::map::single::begins(head) {
+        return Ok(Format::VectorTile);
     }
     if let Some(format) = FeatureFormat::detect(head, name) {
         return Ok(Format::Features(format));

@@ -147,6 +147,9 @@ impl TileSetFactory {
             sample::check_name(name)?;
             return workers::background(move || this.import_sample(&progress)).await;
         }
+        if input == crate::map::WORLD {
+            return crate::map::world(&recipe).map(Opened::Tiles);
+        }
         if let Some(templates) = input.strip_prefix("cartesian:") {
             let grid = Cartesian::new(templates, &recipe, this.fetcher, this.access)?;
             return Ok(Opened::Tiles(Arc::new(grid)));
@@ -206,6 +209,7 @@ fn read(job: &Job<'_>) -> Result<Opened, SourceError> {
             let tileset = Existing::new(job.scope.clone(), job.data, stem(job.name))?;
             return Ok(Opened::Tiles(Arc::new(tileset)));
         }
+        Format::VectorTile => return crate::map::single::open(job).map(Opened::Tiles),
         Format::Features(format) => features::import(job, format)?,
     };
     Ok(Opened::Imported {

@@ -21,6 +21,7 @@ mod json;
 mod las;
 mod map;
 mod model;
+mod pyramid;
 mod raster;
 mod sample;
 mod source;
@@ -42,7 +43,7 @@ pub use self::{
     grids::crs_in_use,
     info::{FeatureInfo, Info, InputLayer},
     las::is_point_cloud,
-    map::VectorTiles,
+    map::{DrawAs, FeatureTiles, VectorTiles, base_map, features_as_map},
     raster::Raster,
     source::{Answer, Reading, Source},
 };

@@ -183,12 +183,17 @@ impl Pipeline for FeaturePipeline {
         Some(&self.import)
     }
 
-    fn features(&self) -> Features<'_> {
+    fn places(&self) -> Vec<u32> {
         let finest = self.plan.root.walk().filter(|node| self.stays(node));
         let mut places: Vec<u32> = finest
             .flat_map(|node| node.places.iter().copied())
             .collect();
         places.sort_unstable();
+        places
+    }
+
+    fn features(&self) -> Features<'_> {
+        let places = self.places();
         Box::new((0..places.len()).step_by(BLOCK).flat_map(move |start| {
             match self.read_features(&places[start..places.len().min(start + BLOCK)]) {
                 Ok(features) => features.into_iter().map(Ok).collect(),

@@ -14,6 +14,7 @@ mod documents;
 mod error;
 mod feature;
 mod feature_pipeline;
+mod footprints;
 mod height;
 mod import;
 mod model;
@@ -33,6 +34,7 @@ pub use self::{
     cook::Cooked,
     error::TilerError,
     feature::Feature,
+    footprints::{FlatFeature, Footprint, Footprints},
     height::metres,
     import::{
         Batch, Field, FieldType, Ground, Import, Importer, Misplaced, Origin, Placement, Remark,

@@ -134,6 +134,10 @@ impl<P: Pipeline + 'static> Pipeline for Output<P> {
         self.inner.import()
     }
 
+    fn places(&self) -> Vec<u32> {
+        self.inner.places()
+    }
+
     fn features(&self) -> Features<'_> {
         self.inner.features()
     }

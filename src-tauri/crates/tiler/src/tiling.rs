@@ -85,6 +85,10 @@ pub trait Pipeline: Send + Sync {
     fn import(&self) -> Option<&Arc<Import>> {
         None
     }
+    /// Where [`Tiling::features`] are in the import's index, ascending.
+    fn places(&self) -> Vec<u32> {
+        Vec::new()
+    }
     /// See [`Tiling::features`].
     fn features(&self) -> Features<'_> {
         Box::new(std::iter::empty())
@@ -208,6 +212,10 @@ impl Tiling {
     /// What was skipped or mended, and what else the user should know.
     pub fn warnings(&self) -> Vec<String> {
         self.pipeline.warnings()
+    }
+
+    pub(crate) fn places(&self) -> Vec<u32> {
+        self.pipeline.places()
     }
 
     /// Each feature that passes the recipe and the filter, once.

@@ -24,7 +24,7 @@ use crate::{
 };
 
 /// Part of an import's key. Raise the number when the same files would be read differently.
-const READER: &str = "features 1";
+const READER: &str = "features 2";
 
 /// Imported features, and what they are drawn with.
 struct Features {

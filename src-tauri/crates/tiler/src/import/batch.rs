@@ -11,7 +11,7 @@ use super::{
     Ground, Misplaced, Placement,
     fields::Tallies,
     ground,
-    mend::{LongitudeCover, longitudes, mend, turns_from, unwrap_rings},
+    mend::{LongitudeCover, close_over_poles, longitudes, mend, turns_from, unwrap_rings},
     record::{self, Entry, PartKind, Parts, Rings, UNITS_PER_DEGREE},
     tangle::{Untangled, Untangler},
 };
@@ -137,6 +137,7 @@ impl<'a> Batch<'a> {
     /// Adds a footprint and its holes, which a height extrudes. Rings may be open or closed.
     pub fn polygon(&mut self, rings: &mut Rings) -> Result<(), Misplaced> {
         self.place(rings)?;
+        close_over_poles(rings);
         unwrap_rings(rings);
         match self.untangler.footprint(rings) {
             Untangled::Split(polygons) if !polygons.is_empty() => {

@@ -110,6 +110,22 @@ pub(super) fn longitudes(positions: &[[f64; 3]]) -> (f64, f64) {
         })
 }
 
+/// Closes those of a footprint's rings that go round a pole over that pole.
+pub(super) fn close_over_poles(rings: &mut Rings) {
+    let (west, east) = longitudes(&rings.positions);
+    if east - west <= 180.0 {
+        return;
+    }
+    let mut closed = Rings::default();
+    for ring in rings.iter() {
+        let mut ring = ring.to_vec();
+        tegel_geo::rings::close_over_pole(&mut ring);
+        closed.positions.append(&mut ring);
+        closed.end_ring();
+    }
+    *rings = closed;
+}
+
 /// Lets the longitudes of a footprint's rings run on, so that no edge jumps round the Earth.
 pub(super) fn unwrap_rings(rings: &mut Rings) {
     let mut start = 0;

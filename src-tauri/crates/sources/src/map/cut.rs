@@ -1,0 +1,200 @@
+//! Vector tiles cut from an import's features when they are asked for.
+
+use std::{
+    collections::HashMap,
+    ops::{ControlFlow, RangeInclusive},
+    sync::Arc,
+};
+
+use parking_lot::Mutex;
+use serde_json::{Map, Value};
+use tegel_map::{
+    BUFFER, EXTENT, Figure, TileAddress, TileBuilder, VectorTile,
+    mercator::{MAX_LATITUDE, unproject},
+};
+use tegel_tiler::{FlatFeature, Footprint, Footprints, Tiling};
+
+use super::thinning::thin;
+use crate::{Answer, SourceError, VectorTiles, workers};
+
+/// The last zoom that is drawn. A tile's unit is a millimetre there.
+pub(super) const DEEPEST: u32 = 22;
+/// A feature with this many positions is kept once it is projected, as many tiles may need it.
+const LARGE: usize = 256;
+/// Kept features are forgotten when they hold more positions than this, some 100 MB.
+const MOST_KEPT: usize = 5_000_000;
+
+/// A feature on the map.
+struct Prepared {
+    id: String,
+    ordinal: u32,
+    properties: Map<String, Value>,
+    figure: Figure,
+}
+
+impl From<FlatFeature> for Prepared {
+    fn from(feature: FlatFeature) -> Self {
+        let mut figure = Figure::default();
+        figure.points(feature.points);
+        feature.lines.into_iter().for_each(|it| figure.line(it));
+        (feature.polygons.into_iter()).for_each(|it| figure.polygon(it));
+        Self {
+            id: feature.id,
+            ordinal: feature.ordinal,
+            properties: feature.properties,
+            figure,
+        }
+    }
+}
+
+#[derive(Default)]
+struct Kept {
+    features: HashMap<u32, Arc<Prepared>>,
+    positions: usize,
+}
+
+/// A tiling's features as one layer of vector tiles. Clones share their index.
+#[derive(Clone)]
+pub struct FeatureTiles {
+    name: Arc<str>,
+    index: Arc<Footprints>,
+    bounds: [f64; 4],
+    kept: Arc<Mutex<Kept>>,
+}
+
+/// A tile and its buffer in degrees.
+fn reach(address: TileAddress) -> [f64; 4] {
+    let [west, north] = unproject(address.world([-BUFFER; 2]));
+    let [east, south] = unproject(address.world([EXTENT + BUFFER; 2]));
+    [west, south, east, north]
+}
+
+/// The area of the features, with a little room round it.
+fn bounds_of(index: &Footprints) -> Option<[f64; 4]> {
+    // Longitudes twice: as they are, and with the western hemisphere moved east of the other.
+    let both = index.all().map(|Footprint { bounds, .. }| {
+        let [west, south, east, north] = bounds;
+        let turn = if west + east < 0.0 { 360.0 } else { 0.0 };
+        [west, west + turn, south, -east, -east - turn, -north]
+    });
+    let least = both.reduce(|a, b| std::array::from_fn(|side| a[side].min(b[side])))?;
+    let choice = usize::from(least[1] + least[4] > least[0] + least[3] + 1e-6);
+    let [west, south, east, north] = [least[choice], least[2], -least[3 + choice], -least[5]];
+    let room = (0.01 * (east - west).max(north - south)).max(1e-4);
+    let wrap = |lon: f64| (lon + 180.0).rem_euclid(360.0) - 180.0;
+    let (south, north) = ((south - room).max(-90.0), (north + room).min(90.0));
+    Some(match east - west + 2.0 * room {
+        300.0.. => [-180.0, south, 180.0, north],
+        _ => [wrap(west - room), south, wrap(east + room), north],
+    })
+}
+
+impl FeatureTiles {
+    /// The features that a tiling keeps, as a layer called `name`; `None` if it has none.
+    pub fn of(tiling: &Tiling, name: &str) -> Option<Self> {
+        let index = Footprints::of(tiling)?;
+        Some(Self {
+            name: name.into(),
+            bounds: bounds_of(&index)?,
+            index: Arc::new(index),
+            kept: Arc::default(),
+        })
+    }
+
+    /// Its index.
+    pub fn footprints(&self) -> &Footprints {
+        &self.index
+    }
+
+    /// How many features lie wholly past the ends of Web Mercator.
+    pub fn beyond_the_map(&self) -> usize {
+        let is_beyond =
+            |it: &Footprint| it.bounds[1] > MAX_LATITUDE || it.bounds[3] < -MAX_LATITUDE;
+        self.index.all().filter(is_beyond).count()
+    }
+
+    /// What the user should know of the features that no tile can hold.
+    pub fn warning(&self) -> Option<String> {
+        let (beyond, all) = (self.beyond_the_map(), self.index.all().len());
+        (beyond > 0).then(|| {
+            format!("{beyond} of {all} features lie beyond latitude 85.05°, where vector tiles end; they show in 3D only")
+        })
+    }
+
+    /// The features at ascending places, in the order of the source.
+    fn prepare(&self, mut places: Vec<u32>) -> Result<Vec<Arc<Prepared>>, SourceError> {
+        let mut features = Vec::with_capacity(places.len());
+        let kept = self.kept.lock();
+        places.retain(|place| {
+            let known = kept.features.get(place);
+            features.extend(known.cloned());
+            known.is_none()
+        });
+        drop(kept);
+        for (place, feature) in places.iter().zip(self.index.read(&places)?) {
+            let feature = Arc::new(Prepared::from(feature));
+            let positions = feature.figure.positions();
+            if positions >= LARGE {
+                let mut kept = self.kept.lock();
+                if kept.positions > MOST_KEPT {
+                    *kept = Kept::default();
+                }
+                kept.positions += positions;
+                kept.features.insert(*place, feature.clone());
+            }
+            features.push(feature);
+        }
+        features.sort_unstable_by_key(|feature| feature.ordinal);
+        Ok(features)
+    }
+
+    /// Cuts a tile on this thread. Unless it is to be `whole`, a crowd is thinned. `identify` turns
+    /// a feature's id and its place in the source into its id in the tile, and may add properties.
+    pub fn cut(
+        &self,
+        address: TileAddress,
+        whole: bool,
+        identify: impl Fn(&str, u32) -> (Value, Option<(String, Value)>),
+    ) -> Result<VectorTile, SourceError> {
+        let mut found = Vec::new();
+        let _ = self.index.visit(reach(address), &mut |footprint| {
+            found.push(footprint);
+            ControlFlow::Continue(())
+        });
+        let places = match whole {
+            true => found.iter().map(|footprint| footprint.place).collect(),
+            false => thin(&found, address),
+        };
+        let mut builder = TileBuilder::new(address);
+        builder.layer(&self.name);
+        for feature in self.prepare(places)? {
+            let (id, more) = identify(&feature.id, feature.ordinal);
+            let more = more.iter().map(|(name, value)| (name, value));
+            let properties = feature.properties.iter().chain(more);
+            let properties = properties.map(|(name, value)| (name, value.clone()));
+            builder.add(id, properties, &feature.figure);
+        }
+        Ok(builder.finish())
+    }
+}
+
+impl VectorTiles for FeatureTiles {
+    fn zooms(&self) -> RangeInclusive<u32> {
+        0..=DEEPEST
+    }
+
+    fn bounds(&self) -> [f64; 4] {
+        self.bounds
+    }
+
+    fn tile(&self, address: TileAddress) -> Answer<'_, VectorTile> {
+        let this = self.clone();
+        let cut = move || this.cut(address, false, |id, _| (id.into(), None));
+        Box::pin(workers::preview(cut))
+    }
+
+    fn holds(&self, address: TileAddress) -> bool {
+        let mut stop = |_| ControlFlow::Break(());
+        self.index.visit(reach(address), &mut stop).is_break()
+    }
+}

@@ -1,0 +1,82 @@
+//! Vector tiles at every zoom, of the layers and in the area that are wanted.
+
+use std::{ops::RangeInclusive, sync::Arc};
+
+use parking_lot::Mutex;
+use tegel_map::{TileAddress, VectorTile};
+use tokio::sync::OnceCell;
+
+use crate::{Answer, SourceError, VectorTiles, workers};
+
+/// How many of the deepest tiles are kept to cut deeper ones from.
+const KEPT: usize = 16;
+
+type Slot = Arc<OnceCell<Arc<VectorTile>>>;
+
+pub(super) struct Deepened {
+    inner: Arc<dyn VectorTiles>,
+    /// All where it is empty.
+    layers: Arc<[String]>,
+    bounds: [f64; 4],
+    /// The latest last.
+    kept: Mutex<Vec<(TileAddress, Slot)>>,
+}
+
+impl Deepened {
+    pub fn new(inner: Arc<dyn VectorTiles>, layers: &[String], bounds: [f64; 4]) -> Self {
+        Self {
+            inner,
+            layers: layers.into(),
+            bounds,
+            kept: Mutex::default(),
+        }
+    }
+
+    async fn shared(&self, address: TileAddress) -> Result<Arc<VectorTile>, SourceError> {
+        let slot = {
+            let mut kept = self.kept.lock();
+            let known = kept.iter().position(|(known, _)| *known == address);
+            let slot = known.map_or_else(Slot::default, |index| kept.remove(index).1);
+            if kept.len() == KEPT {
+                kept.remove(0);
+            }
+            kept.push((address, slot.clone()));
+            slot
+        };
+        let read = || async { self.inner.tile(address).await.map(Arc::new) };
+        slot.get_or_try_init(read).await.cloned()
+    }
+}
+
+impl VectorTiles for Deepened {
+    fn zooms(&self) -> RangeInclusive<u32> {
+        self.inner.zooms()
+    }
+
+    fn bounds(&self) -> [f64; 4] {
+        self.bounds
+    }
+
+    fn tile(&self, address: TileAddress) -> Answer<'_, VectorTile> {
+        let (first, last) = self.zooms().into_inner();
+        let (own, layers) = (address.ancestor(last), self.layers.clone());
+        Box::pin(async move {
+            if address.z < first {
+                return Ok(VectorTile::default());
+            } else if own == address && layers.is_empty() {
+                return self.inner.tile(address).await;
+            }
+            let whole = self.shared(own).await?;
+            let wanted = move |name: &str| layers.is_empty() || layers.iter().any(|it| it == name);
+            workers::preview(move || Ok(whole.part(own, address, wanted))).await
+        })
+    }
+
+    fn holds(&self, address: TileAddress) -> bool {
+        self.inner.holds(address.ancestor(*self.zooms().end()))
+    }
+
+    fn addresses(&self, z: u32, area: [f64; 4]) -> Answer<'_, Vec<TileAddress>> {
+        self.inner.addresses(z, area)
+    }
+}
