@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::Layer;
 
 /// Settings that are paths, besides those whose name ends in `File`.
-const PATHS: [&str; 4] = ["clamp", "geoidGrid", "shiftGrid", "instance"];
+const PATHS: [&str; 5] = ["clamp", "drape", "geoidGrid", "shiftGrid", "instance"];
 
 /// The layer with each of its paths converted: its source, and every setting that is one.
 pub(crate) fn converted(mut layer: Layer, convert: &dyn Fn(&str) -> String) -> Layer {

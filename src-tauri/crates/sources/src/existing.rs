@@ -43,6 +43,7 @@ impl Existing {
             tiles: Some(tileset.root.walk().count() as u64),
             layers: vec![InputLayer { name }],
             copyright: credit.map(Into::into),
+            terrain: crate::TerrainInfo::stated_by(&tileset),
             ..Info::default()
         };
         Ok(Self { scope, info })

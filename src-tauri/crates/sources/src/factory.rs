@@ -154,7 +154,7 @@ impl TileSetFactory {
             let grid = Cartesian::new(templates, &recipe, this.fetcher, this.access)?;
             return Ok(Opened::Tiles(Arc::new(grid)));
         }
-        let meant = features::meant_by(input)?;
+        let meant = features::meant_by(input)?.or_else(|| crate::terrain::layer_in(input));
         let input = meant.as_deref().unwrap_or(input);
         let clouds = crate::las::files_in(Path::new(input))
             .map_err(|error| SourceError::from(error).within(input))?;
@@ -171,6 +171,10 @@ impl TileSetFactory {
         };
         let opened = async {
             let data = data_of(&scope, &progress).await?;
+            if crate::terrain::is_layer(&data.read(0, HEAD)?) {
+                let terrain = crate::terrain::stream(&scope, &data, &this.access, &recipe, &name);
+                return Ok(Opened::Tiles(terrain.await?));
+            }
             let name = name.clone();
             workers::background(move || {
                 read(&Job {

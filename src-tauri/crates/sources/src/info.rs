@@ -72,6 +72,10 @@ pub struct Info {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub vector: Option<FeatureInfo>,
+    /// Present where it is terrain: the ground that other things stand on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub terrain: Option<crate::TerrainInfo>,
     /// Its layers.
     pub layers: Vec<InputLayer>,
     /// Its features' properties.
@@ -126,6 +130,7 @@ impl Info {
             points: None,
             triangles: None,
             size: None,
+            terrain: None,
             layers: layers
                 .map(|name| InputLayer { name: name.into() })
                 .collect(),

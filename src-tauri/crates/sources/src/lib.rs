@@ -25,15 +25,16 @@ mod pyramid;
 mod raster;
 mod sample;
 mod source;
+mod terrain;
 mod text;
 mod tiled;
 mod vector;
 mod workers;
 
 pub use tegel_tiler::{
-    Baking, Compression, Cooked, Estimate, ExportFile, Feature, Field, FieldType, HeightRef, Hook,
-    Progress, ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage, Surfaces, TextureFormat,
-    TileFormat, TilerError, Tiling, Totals, TreeForm, Up,
+    Baking, Compression, Cooked, Elevation, Estimate, ExportFile, Feature, Field, FieldType,
+    HeightRef, Hook, Progress, ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage,
+    Surfaces, TextureFormat, TileFormat, TilerError, Tiling, Totals, TreeForm, Up,
 };
 
 pub use self::{
@@ -46,4 +47,5 @@ pub use self::{
     map::{DrawAs, FeatureTiles, VectorTiles, base_map, features_as_map},
     raster::Raster,
     source::{Answer, Reading, Source},
+    terrain::TerrainInfo,
 };

@@ -43,7 +43,8 @@ pub use self::{
     model::{Model, ModelFrame, ModelImporter, ModelOrigin, Vertex},
     progress::{Progress, ProgressSnapshot, Stage},
     recipe::{
-        Baking, HeightRef, Hook, Recipe, Refinement, Scheme, Surfaces, TileFormat, TreeForm, Up,
+        Baking, Elevation, HeightRef, Hook, Recipe, Refinement, Scheme, Surfaces, TileFormat,
+        TreeForm, Up,
     },
     tiling::{Estimate, ExportFile, Features, Pipeline, Tiling, Totals},
 };

@@ -80,6 +80,16 @@ pub enum Up {
     Z,
 }
 
+/// How a picture's colours stand for heights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
+#[serde(rename_all = "kebab-case")]
+pub enum Elevation {
+    /// Red, green and blue are one number of decimetres, from −10,000 m.
+    TerrainRgb,
+    /// Red and green are metres from −32,768 m, and blue is the fraction.
+    Terrarium,
+}
+
 /// The version of 3D Tiles that is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
 pub enum TileFormat {
@@ -156,6 +166,16 @@ pub struct Recipe {
     pub max_points: u32,
     /// Further files of a point cloud, which are one layer with its input.
     pub more_files: Vec<String>,
+    /// Whether an elevation model becomes a terrain mesh.
+    pub terrain: bool,
+    /// The most metres by which a terrain's finest tiles miss a height; unset, it follows from the model.
+    pub max_error: Option<f64>,
+    /// How an elevation model that is a picture holds its heights.
+    pub elevation: Option<Elevation>,
+    /// A raster that is baked into a terrain's tiles.
+    pub drape: Option<String>,
+    /// The metres in a texel of that; unset, the raster's own.
+    pub drape_resolution: Option<f64>,
     /// How geometry is compressed.
     pub compress: Compression,
     /// The version of 3D Tiles that is written.
@@ -199,6 +219,11 @@ impl Default for Recipe {
             copyright: None,
             max_points: 50_000,
             more_files: Vec::new(),
+            terrain: false,
+            max_error: None,
+            elevation: None,
+            drape: None,
+            drape_resolution: None,
             compress: Compression::default(),
             format: TileFormat::default(),
             local_frame: None,
@@ -296,6 +321,15 @@ impl Recipe {
             return refuse(
                 "a tile's triangle budget is out of range",
                 "give 64 to 1,048,576",
+            );
+        }
+        let mut lengths = [self.max_error, self.drape_resolution]
+            .into_iter()
+            .flatten();
+        if lengths.any(|metres| !(1e-3..=1e6).contains(&metres)) {
+            return refuse(
+                "a terrain's error or resolution is out of range",
+                "give 0.001 to 1,000,000 metres",
             );
         }
         if let Some([west, south, east, north]) = self.bbox {

@@ -11,6 +11,7 @@ mod command_line;
 mod compose;
 mod export;
 mod figures;
+mod ground;
 mod handle;
 mod hosting;
 mod input;

@@ -70,8 +70,10 @@ pub fn textured_glb(
 
     let is_instanced = |primitive: &&Primitive| primitive.feature_ids == FeatureIds::PerInstance;
     let instanced = content.primitives.iter().filter(is_instanced).count();
-    let (mut extensions, mut required) = (vec!["EXT_structural_metadata"], Vec::new());
-    if instanced < meshes.len() {
+    let (mut extensions, mut required) = (Vec::new(), Vec::new());
+    let has_features = !table.ids.is_empty();
+    extensions.extend(has_features.then_some("EXT_structural_metadata"));
+    if has_features && instanced < meshes.len() {
         extensions.insert(0, "EXT_mesh_features");
     }
     if instanced > 0 {
@@ -105,8 +107,12 @@ pub fn textured_glb(
     if !required.is_empty() {
         json["extensionsRequired"] = json!(required);
     }
-    json["extensionsUsed"] = json!(extensions);
-    json["extensions"]["EXT_structural_metadata"] = table.write(&mut buffer);
+    if !extensions.is_empty() {
+        json["extensionsUsed"] = json!(extensions);
+    }
+    if has_features {
+        json["extensions"]["EXT_structural_metadata"] = table.write(&mut buffer);
+    }
     json["scene"] = 0.into();
     json["scenes"] = json!([{ "nodes": (0..nodes.len()).collect::<Vec<_>>() }]);
     json["nodes"] = nodes.into();

@@ -237,6 +237,7 @@ impl Batch {
             .iter()
             .filter_map(|info| Some(tegel_geo::Region::from_degrees(info.bounds?, 0.0, 0.0)));
         Ok(Info {
+            terrain: None,
             kind: "project".into(),
             crs: infos.first().and_then(|first| {
                 first

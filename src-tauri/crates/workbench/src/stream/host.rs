@@ -43,6 +43,8 @@ pub(crate) struct Loaded {
     pub gpu: GpuContent,
     pub transform: DMat4,
     pub features: Arc<Features>,
+    /// The heights of a terrain's content.
+    pub ground: Option<Arc<tegel_terrain::Ground>>,
     pub details: LoadedContent,
     /// How many contents of the layer were loaded before it.
     pub order: usize,
@@ -92,6 +94,7 @@ impl Host {
             fetcher, decoding, ..
         } = self.loading.clone();
         self.loader = Some(Loader {
+            is_terrain: source.info().terrain.is_some(),
             source,
             fetcher,
             shared: self.loading.shared.clone(),
@@ -126,6 +129,10 @@ impl Host {
     /// Whether the style needs more of a point cloud than is kept otherwise.
     pub fn reads_points(&self) -> bool {
         self.styler.as_ref().is_some_and(Styler::reads_points)
+    }
+
+    pub fn is_terrain(&self) -> bool {
+        self.loader.as_ref().is_some_and(|loader| loader.is_terrain)
     }
 
     pub fn is_loading(&self) -> bool {
@@ -183,7 +190,11 @@ impl Host {
         };
         phases.upload = Some([started, now()]);
         let bytes = Bytes {
-            cpu: decoded.features.byte_size() as u64,
+            cpu: (decoded.features.byte_size()
+                + decoded
+                    .ground
+                    .as_ref()
+                    .map_or(0, |ground| ground.byte_size())) as u64,
             gpu: gpu.bytes(),
         };
         let loaded = Loaded {
@@ -198,6 +209,7 @@ impl Host {
             gpu,
             transform: request.transform,
             features: decoded.features.clone(),
+            ground: decoded.ground.clone(),
             order: self.loads,
             filtered_out: false,
             mask: Vec::new(),

@@ -10,6 +10,7 @@ use tegel_engine::{Failure, FailureKind, FeatureKey, Phases, Reply, Request, Req
 use tegel_fetch::{Fetcher, Url};
 use tegel_render::PreparedContent;
 use tegel_sources::{Source, SourceError};
+use tegel_terrain::Ground;
 use tegel_tileset::{SubtreeFile, Tileset};
 
 use super::shared::{Geometry, SharedContents, Slot};
@@ -48,6 +49,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Decoded {
     pub geometry: parking_lot::Mutex<Geometry>,
     pub features: Arc<Features>,
+    pub ground: Option<Arc<Ground>>,
     pub keys: Vec<FeatureKey>,
     pub details: LoadedContent,
 }
@@ -63,6 +65,7 @@ pub(super) struct Loader {
     pub draw_once: bool,
     /// Whether the style reads the position or the normal of each point.
     pub describes_points: bool,
+    pub is_terrain: bool,
 }
 
 fn permanent(reason: impl ToString) -> Failure {
@@ -157,6 +160,7 @@ impl Loader {
             decoding: self.decoding,
             draw_once: self.draw_once,
             describes_points: self.describes_points,
+            is_terrain: self.is_terrain,
         };
         let mut wanted = Vec::new();
         for _ in 0..=REFERENCE_DEPTH {
@@ -201,6 +205,7 @@ struct DecodeJob {
     decoding: Decoding,
     draw_once: bool,
     describes_points: bool,
+    is_terrain: bool,
 }
 
 enum Step {
@@ -260,6 +265,7 @@ impl DecodeJob {
                 Vec::new()
             },
             details: self.details(&content),
+            ground: (self.is_terrain).then(|| Ground::of(&content, self.request.transform).into()),
             features: content.features.into(),
         })))
     }
