@@ -1,6 +1,6 @@
 //! Why a resource could not be read.
 
-use std::{io, path::Path};
+use std::{io, path::Path, sync::Arc};
 
 use url::Url;
 
@@ -33,7 +33,7 @@ pub enum ErrorKind {
 }
 
 /// A failure, with its place. Neither holds a secret.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[error("{place}: {message}")]
 pub struct Error {
     /// What kind of failure it is.
@@ -42,6 +42,14 @@ pub struct Error {
     pub place: String,
     /// What went wrong and, where there is one, the remedy.
     pub message: String,
+    pub(crate) body: Option<Arc<[u8]>>,
+}
+
+/// Leaves out the body, in which a server may repeat a key.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:?}: {self}", self.kind)
+    }
 }
 
 impl Error {
@@ -55,6 +63,7 @@ impl Error {
             kind,
             place: place.to_string(),
             message: message.into(),
+            body: None,
         }
     }
 
@@ -65,6 +74,11 @@ impl Error {
             }
             _ => Self::at(ErrorKind::Io, path.display(), error.to_string()),
         }
+    }
+
+    /// What the server sent with a failing status, if that was short. It may say why.
+    pub fn body(&self) -> Option<&[u8]> {
+        self.body.as_deref()
     }
 
     /// The HTTP status, if a server answered.

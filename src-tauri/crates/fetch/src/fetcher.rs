@@ -100,6 +100,11 @@ impl Fetcher {
         Scope::open_path(self.clone(), path)
     }
 
+    /// How many requests to one host are under way at a time.
+    pub fn requests_per_host(&self) -> usize {
+        self.0.settings.requests_per_host.max(1)
+    }
+
     /// The cache.
     pub fn cache(&self) -> &Cache {
         &self.0.cache

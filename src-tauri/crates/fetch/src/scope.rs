@@ -5,6 +5,7 @@ use std::{
     ops::Range,
     path::{Path, PathBuf},
     sync::Arc,
+    time::{Duration, SystemTime},
 };
 
 use bytes::Bytes;
@@ -13,7 +14,8 @@ use url::Url;
 
 use crate::{
     Access, Error, ErrorKind, Fetcher, FileEntry, Reply, Result,
-    http::{Credentials, Request},
+    cache::epoch_ms,
+    http::{Credentials, Request, Reuse},
     inflate::gunzip_if_packed,
     local::{self, Disk},
     package::Package,
@@ -39,6 +41,7 @@ pub struct Scope {
     fetcher: Fetcher,
     origin: Arc<Origin>,
     revalidate: bool,
+    reuse: Reuse,
     /// A root document that exists only in memory, and the URL that it answers to.
     stand_in: Option<Arc<(Url, Bytes)>>,
 }
@@ -115,6 +118,7 @@ impl Scope {
             fetcher,
             origin: Arc::new(origin),
             revalidate: false,
+            reuse: Reuse::default(),
             stand_in: None,
         }
     }
@@ -155,6 +159,24 @@ impl Scope {
             revalidate: true,
             ..self.clone()
         }
+    }
+
+    /// The same input, for servers that say nothing of caching: a reply with neither a lifetime
+    /// nor a validator serves for `lifetime`. No copy from before `since` answers by itself.
+    pub fn reusing(&self, lifetime: Duration, since: Option<SystemTime>) -> Self {
+        let reuse = Reuse {
+            assumed_ms: lifetime.as_millis().try_into().unwrap_or(i64::MAX),
+            since_ms: since.map_or(0, epoch_ms),
+        };
+        Self {
+            reuse,
+            ..self.clone()
+        }
+    }
+
+    /// `text` without the secrets of this input, which a server may repeat in a message.
+    pub fn conceal(&self, text: &str) -> String {
+        self.origin.credentials.conceal(text)
     }
 
     /// The root document. In a package it is `…/name.3tz/tileset.json`.
@@ -266,13 +288,15 @@ impl Scope {
     }
 
     fn request(&self, url: &Url, range: Option<Range<u64>>) -> Request {
-        Request::new(
+        let mut request = Request::new(
             self.fetcher.0.clone(),
             self.origin.credentials.clone(),
             url,
             range,
             self.revalidate,
-        )
+        );
+        request.reuse = self.reuse;
+        request
     }
 
     async fn read(&self, url: &Url, range: Option<Range<u64>>) -> Result<Reply> {

@@ -101,7 +101,7 @@ pub(crate) fn inherit_query(url: &mut Url, parent: &Url) {
 /// Whether a parameter is known to describe the request. Any other may be a credential.
 pub(crate) fn is_public_parameter(name: &str) -> bool {
     const NAMES: &str = "acceptversions bbox bbox-crs count crs datetime elevation exceptions f \
-        filter format height i info_format j lang layer layers level limit maxfeatures offset \
+        feature_count filter filter-lang format height i info_format j lang layer layers level limit maxfeatures offset \
         outputformat query_layers request resulttype service sortby srs srsname startindex style \
         styles tilecol tilematrix tilematrixset tilerow time transparent typename typenames v \
         version width x y z";

@@ -1,1 +1,32 @@
-//! OGC services: what their capabilities say, how to ask them, and what they answer. It does no I/O.
+//! OGC web services as text: what they say of themselves, what to ask them, and what they answer.
+//!
+//! WMS, WMTS, WFS and OGC API all become one [`Service`]. Nothing here reads a file or the
+//! network, so no document can make this crate fetch a schema, an entity or a link.
+
+mod address;
+pub mod api;
+mod axes;
+mod error;
+mod feature;
+mod filter;
+mod geojson;
+mod gml;
+mod matrix;
+mod ows;
+mod schema;
+mod service;
+pub mod wfs;
+pub mod wms;
+pub mod wmts;
+pub mod xml;
+
+pub use self::{
+    address::{Address, with_query},
+    axes::{from_degrees, is_north_first, same_crs, to_degrees},
+    error::{OgcError, complaint},
+    feature::{Feature, Page, Position, Shape},
+    filter::Selection,
+    matrix::{Matrix, MatrixSet, Tiles},
+    schema::{Schema, ValueType},
+    service::{Kind, Layer, Offer, Service, Style, Time},
+};

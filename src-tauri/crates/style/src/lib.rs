@@ -29,7 +29,7 @@ mod time;
 pub use chain::{Category, Chain, Formula, Rule, Step, TileStyle};
 pub use color::{Palette, Rgba, palettes, parse_color};
 pub use completion::{Candidate, CandidateKind, Completions, Language, complete};
-pub use cql2::Filter;
+pub use cql2::{Condition, Filter, Operand};
 pub use error::StyleError;
 pub use expression::Expression;
 pub use middleware::{Draft, Faults, Legend, LegendEntry, Middleware};

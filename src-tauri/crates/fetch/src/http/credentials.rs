@@ -67,6 +67,26 @@ impl Credentials {
         (moved != *url).then_some(moved)
     }
 
+    /// `text` with stars for each value that is, or may be, a credential.
+    pub(crate) fn conceal(&self, text: &str) -> String {
+        /// A shorter value is no secret, and would be found in ordinary words.
+        const SHORTEST: usize = 4;
+        let grant = self.grant.try_lock().ok().and_then(|grant| grant.clone());
+        let grant = grant.unwrap_or_default();
+        let plain = uri::without_secrets(&self.root);
+        let values = uri::raw_pairs(&self.root)
+            .filter(|pair| uri::raw_pairs(&plain).all(|kept| kept != *pair))
+            .chain(grant.parameter.as_deref())
+            .filter_map(|pair| Some(pair.split_once('=')?.1))
+            .flat_map(|value| [value.to_owned(), uri::decode(value)]);
+        let headers = (self.access.headers.iter().chain(&grant.header))
+            .filter_map(|header| Some(header.value.to_str().ok()?.rsplit(' ').next()?.to_owned()));
+        values
+            .chain(headers)
+            .filter(|secret| secret.len() >= SHORTEST)
+            .fold(text.into(), |text, secret| text.replace(&secret, "***"))
+    }
+
     pub(super) fn are_renewable(&self) -> bool {
         matches!(self.access.auth, Some(Auth::ClientCredentials { .. }))
     }

@@ -1,5 +1,7 @@
 //! One attempt at a request, through its redirects.
 
+use std::time::Duration;
+
 use bytes::Bytes;
 use reqwest::{
     Response, StatusCode,
@@ -21,8 +23,10 @@ use crate::{
 };
 
 const MAX_REDIRECTS: usize = 10;
+/// The most that is read of a failure's body, and the longest that it is waited for.
+const EXPLANATION: (u64, Duration) = (64 << 10, Duration::from_secs(2));
 
-/// The server's last word. The body is read only for a success.
+/// The server's last word.
 pub(super) struct Answer {
     pub(super) status: StatusCode,
     pub(super) headers: HeaderMap,
@@ -70,7 +74,9 @@ impl Request {
             let body = if status.is_success() {
                 read_body(response, &self.url, MAX_BYTES).await?
             } else {
-                Bytes::new()
+                let read = read_body(response, &self.url, EXPLANATION.0);
+                let body = tokio::time::timeout(EXPLANATION.1, read).await;
+                body.ok().and_then(Result::ok).unwrap_or_default()
             };
             shared.link.carry(body.len()).await?;
             if self.url == self.credentials.root && url.path() != self.url.path() {

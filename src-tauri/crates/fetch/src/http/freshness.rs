@@ -16,9 +16,20 @@ pub(super) struct Note {
     pub(super) last_modified: Option<String>,
     pub(super) must_revalidate: bool,
     pub(super) no_store: bool,
-    /// No lifetime is guessed: people edit tilesets and expect to see the edit.
+    /// No lifetime is guessed unless a [`Reuse`] asks for it: people edit tilesets and expect to see the edit.
     lifetime_ms: i64,
+    #[serde(default)]
+    states_lifetime: bool,
     born_ms: i64,
+}
+
+/// How a scope uses copies beyond what their headers say.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reuse {
+    /// The lifetime of a copy that states none and that the server cannot confirm either.
+    pub(crate) assumed_ms: i64,
+    /// No copy from before this moment answers by itself.
+    pub(crate) since_ms: i64,
 }
 
 pub(super) fn text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
@@ -74,11 +85,20 @@ impl Note {
         } else {
             max_age.or(expires).unwrap_or(0)
         };
+        self.states_lifetime = always_ask || max_age.or(expires).is_some();
         self.must_revalidate = has("must-revalidate") || has("no-cache");
         self.no_store = has("no-store");
     }
 
-    pub(super) fn is_fresh(&self, now_ms: i64) -> bool {
+    /// Whether the copy may answer with no request.
+    pub(super) fn serves(&self, reuse: Reuse, now_ms: i64) -> bool {
+        let says_nothing =
+            !self.states_lifetime && self.etag.is_none() && self.last_modified.is_none();
+        let is_young = (0..reuse.assumed_ms).contains(&(now_ms - self.born_ms));
+        self.born_ms >= reuse.since_ms && (self.is_fresh(now_ms) || says_nothing && is_young)
+    }
+
+    fn is_fresh(&self, now_ms: i64) -> bool {
         (0..self.lifetime_ms).contains(&(now_ms - self.born_ms))
     }
 }

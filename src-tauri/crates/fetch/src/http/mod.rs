@@ -6,4 +6,6 @@ mod exchange;
 mod freshness;
 mod request;
 
-pub(crate) use self::{connections::Connections, credentials::Credentials, request::Request};
+pub(crate) use self::{
+    connections::Connections, credentials::Credentials, freshness::Reuse, request::Request,
+};

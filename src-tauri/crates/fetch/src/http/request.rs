@@ -10,7 +10,7 @@ use super::{
     Credentials,
     credentials::Grant,
     exchange::Answer,
-    freshness::{Note, retry_after, text},
+    freshness::{Note, Reuse, retry_after, text},
 };
 use crate::{
     CacheState, Error, ErrorKind, Reply, Result,
@@ -27,6 +27,7 @@ pub(crate) struct Request {
     pub(super) url: Url,
     pub(super) range: Option<Range<u64>>,
     revalidate: bool,
+    pub(crate) reuse: Reuse,
 }
 
 impl Request {
@@ -48,6 +49,7 @@ impl Request {
             url,
             range,
             revalidate,
+            reuse: Reuse::default(),
         }
     }
 
@@ -93,7 +95,7 @@ impl Request {
             stored.and_then(|(note, body)| Some((serde_json::from_str::<Note>(&note).ok()?, body)));
         if let Some((note, body)) = &cached
             && !self.revalidate
-            && note.is_fresh(now_ms())
+            && note.serves(self.reuse, now_ms())
         {
             return Ok(reply(note, body.clone(), CacheState::Hit));
         }
@@ -128,7 +130,10 @@ impl Request {
                     304 if cached.is_some() => return Ok(answer),
                     416 if self.range.is_some() => return Ok(answer),
                     _ => (
-                        self.status_error(answer.status),
+                        Error {
+                            body: self.unpack(&answer).ok().map(|body| body[..].into()),
+                            ..self.status_error(answer.status)
+                        },
                         retry_after(&answer.headers, now_ms()),
                     ),
                 },

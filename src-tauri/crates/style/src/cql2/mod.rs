@@ -2,12 +2,14 @@
 
 mod evaluate;
 mod parse;
+mod portable;
 mod scalar;
 mod spatial;
 mod temporal;
 mod translate;
 
 use self::evaluate::Scope;
+pub use self::portable::{Condition, Operand};
 use self::scalar::Scalar;
 use self::spatial::{Shape, SpatialRelation};
 pub(crate) use self::temporal::RELATIONS as TEMPORAL_RELATIONS;
