@@ -23,6 +23,7 @@ struct Camera {
     highlight: vec4f,
     wire: vec4f,
     clip_per_pixel: vec2f,
+    flattening: Flattening,
 }
 
 struct Item {
@@ -40,6 +41,8 @@ struct Item {
     tint: vec4f,
     // The distance between a point cloud's points; 0 for anything else.
     spacing: f32,
+    // Its middle's longitude less the eye's.
+    east: f32,
 }
 
 struct Material {
@@ -73,11 +76,15 @@ struct Instance {
     @location(12) feature: u32,
 }
 
-fn place(instance: Instance, position: vec3f) -> vec3f {
+fn place_on_globe(instance: Instance, position: vec3f) -> vec3f {
     let low = vec3f(instance.x.w, instance.y.w, instance.z.w);
     let origin = (instance.high - item.eye_high) + (low - item.eye_low);
     let local = mat3x3f(instance.x.xyz, instance.y.xyz, instance.z.xyz) * position;
     return item.linear * (origin + local) + item.offset;
+}
+
+fn place(instance: Instance, position: vec3f) -> vec3f {
+    return flatten(camera.flattening, place_on_globe(instance, position), item.east);
 }
 
 // Like `normalize`, but zero stays zero.

@@ -4,8 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use tegel_workbench::ColorBy;
 use tegel_workbench::batch::{Fix, Profile};
+use tegel_workbench::{ColorBy, MapProjection};
 
 use crate::inputs::{ReadFlags, TilingFlags};
 use crate::values;
@@ -203,9 +203,9 @@ pub struct PictureFlags {
     /// The vertical field of view
     #[arg(long, value_name = "DEG", default_value = "60", value_parser = values::field_of_view)]
     pub fov: f64,
-    /// How the Earth is shown
-    #[arg(long, value_parser = ["globe"], default_value = "globe")]
-    pub projection: String,
+    /// How the Earth is shown: globe or mercator
+    #[arg(long, default_value = "globe", value_parser = values::choice::<MapProjection>)]
+    pub projection: MapProjection,
     /// Leave whatever no input covers transparent
     #[arg(long)]
     pub no_basemap: bool,

@@ -157,15 +157,16 @@ pub fn run(
                 size,
                 view,
                 fov,
+                projection,
                 no_basemap,
                 color_by,
                 max_sse,
-                ..
             } = picture;
             let options = PictureOptions {
                 size,
                 view,
                 fov,
+                projection,
                 basemap: !no_basemap,
                 color_by,
                 max_sse,

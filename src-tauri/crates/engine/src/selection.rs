@@ -39,13 +39,14 @@ pub struct Query {
 
 impl Query {
     pub(crate) fn new(root: TileId, view: &View, settings: SelectorSettings) -> Self {
-        let eye = Viewpoint::new(view);
+        let prepare = |view: &View| Viewpoint::with_flatness(view, settings.flatness);
+        let eye = prepare(view);
         let factor = match settings.metric {
             ErrorMetric::Pixels => eye.pixel_factor,
             ErrorMetric::FactorOne => 1.0,
         };
-        let warm_eye = (settings.warm_margin > 1.0)
-            .then(|| Viewpoint::new(&view.widened(settings.warm_margin)));
+        let warm_eye =
+            (settings.warm_margin > 1.0).then(|| prepare(&view.widened(settings.warm_margin)));
         Self {
             root,
             eye,

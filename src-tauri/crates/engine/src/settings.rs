@@ -43,6 +43,8 @@ pub struct SelectorSettings {
     /// The tree is not expanded beyond this many tiles. A few bytes of JSON can describe billions,
     /// all in view.
     pub max_tiles: usize,
+    /// From 0 for the globe to 1 for the flat map; see [`tegel_geo::Projection`].
+    pub flatness: f64,
 }
 
 impl SelectorSettings {
@@ -54,6 +56,7 @@ impl SelectorSettings {
             horizon_culling: true,
             warm_margin: 1.25,
             max_tiles: 300_000,
+            flatness: 0.0,
         }
     }
 

@@ -5,10 +5,12 @@
 
 pub mod ellipsoid;
 pub mod geoid;
+pub mod mercator;
 pub mod rings;
 
 mod crs;
 mod oriented_box;
+mod projection;
 mod projector;
 mod region;
 mod s2;
@@ -20,6 +22,7 @@ mod world_volume;
 pub use crs::{Crs, CrsEntry, CrsError, HeightRef, ShiftGrid, Transformation};
 pub use ellipsoid::Geodetic;
 pub use oriented_box::OrientedBox;
+pub use projection::Projection;
 pub use projector::{FloatingOrigin, Projector};
 pub use region::Region;
 pub use s2::S2Cell;

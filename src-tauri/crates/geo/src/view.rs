@@ -4,7 +4,7 @@ use glam::{DMat3, DMat4, DVec2, DVec3, DVec4};
 use serde::{Deserialize, Serialize};
 
 use crate::ellipsoid::RADII;
-use crate::{Geodetic, Metres, Pixels};
+use crate::{Geodetic, Metres, Pixels, Projection};
 
 /// A half-line.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,6 +132,8 @@ pub struct Viewpoint {
     pub(crate) geodetic: Geodetic,
     /// Inward unit normals of the four sides and the near plane, all through the eye.
     pub(crate) planes: [DVec3; 5],
+    /// None on the globe.
+    pub(crate) flat: Option<Projection>,
 }
 
 /// The Earth hides things behind an ellipsoid this far under the real one, as the deepest sea is.
@@ -140,6 +142,11 @@ const OCCLUDER_DEPTH: f64 = 12_000.0;
 impl Viewpoint {
     /// Prepares `view`.
     pub fn new(view: &View) -> Self {
+        Self::with_flatness(view, 0.0)
+    }
+
+    /// Prepares a view of the Earth in the [`Projection`] of this flatness.
+    pub fn with_flatness(view: &View, flatness: f64) -> Self {
         let (axes, half) = (view.axes(), view.half_extent());
         let side = |x: f64, y: f64, z: f64| (axes * DVec3::new(x, y, -z)).normalize();
         Self {
@@ -154,6 +161,7 @@ impl Viewpoint {
                 side(0.0, -1.0, half.y),
                 -axes.z_axis,
             ],
+            flat: (flatness > 0.0).then(|| Projection::new(view.position, flatness)),
         }
     }
 
@@ -175,7 +183,7 @@ impl Viewpoint {
         let radii = RADII - OCCLUDER_DEPTH;
         let (eye, radius) = (self.position / radii, radius / radii.z);
         let eye_distance = eye.length();
-        if eye_distance <= 1.0 {
+        if eye_distance <= 1.0 || self.flat.is_some() {
             return false;
         }
         let to_centre = centre / radii - eye;

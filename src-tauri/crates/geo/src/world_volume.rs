@@ -3,6 +3,8 @@
 
 use glam::DVec3;
 
+mod flat;
+
 use crate::{BoundingVolume, Geodetic, Metres, OrientedBox, PlaneMask, Region, Viewpoint};
 
 /// See the module's description. Build one for each tile, once.
@@ -33,7 +35,7 @@ struct RegionSides {
 impl WorldVolume {
     /// Prepares a volume to which the tile's transform has been applied.
     pub fn new(volume: &BoundingVolume) -> Self {
-        let shape = volume.bounding_box();
+        let shape = flat::with_polar_caps(volume).bounding_box();
         let (kind, radius) = match volume {
             BoundingVolume::Sphere(sphere) => (Kind::Sphere, sphere.radius),
             BoundingVolume::Region(region) => (
@@ -82,6 +84,9 @@ impl WorldVolume {
     /// Tests the planes in `mask`: `None` outside the frustum, else the planes that cut the volume.
     #[inline]
     pub fn cull(&self, eye: &Viewpoint, mask: PlaneMask) -> Option<PlaneMask> {
+        if let Some(projection) = &eye.flat {
+            return self.cull_flat(eye, projection, mask);
+        }
         let offset = self.centre - eye.position;
         let mut cutting = 0;
         for (i, &normal) in eye.planes.iter().enumerate() {
@@ -104,6 +109,14 @@ impl WorldVolume {
     /// From the eye to the nearest point of the volume; zero inside.
     #[inline]
     pub fn distance(&self, eye: &Viewpoint) -> Metres {
+        match &eye.flat {
+            Some(projection) => self.distance_flat(eye, projection),
+            None => self.distance_on_globe(eye),
+        }
+    }
+
+    #[inline]
+    fn distance_on_globe(&self, eye: &Viewpoint) -> Metres {
         let offset = eye.position - self.centre;
         let to_box = || {
             (self.spread(offset) - self.half)

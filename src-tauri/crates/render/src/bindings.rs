@@ -16,7 +16,8 @@ pub(crate) const BINDING_ALIGNMENT: usize = 256;
 pub(crate) const MESH_TEXTURES: usize = 6;
 
 pub(crate) const UNIFORM: BindingType = buffer(BufferBindingType::Uniform, false);
-const STORAGE: BindingType = buffer(BufferBindingType::Storage { read_only: true }, false);
+pub(crate) const STORAGE: BindingType =
+    buffer(BufferBindingType::Storage { read_only: true }, false);
 const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
 pub(crate) const TEXTURE: BindingType = BindingType::Texture {
     sample_type: wgpu::TextureSampleType::Float { filterable: true },

@@ -5,6 +5,7 @@ use glam::{DMat3, DMat4, DVec2, DVec3, Mat4, Vec4};
 use tegel_geo::{Geodetic, View, ellipsoid};
 
 use crate::color::{HIGHLIGHT, WIRE, to_linear};
+use crate::projection::Flattening;
 use crate::{Backdrop, Frame};
 
 /// The near plane's distance in metres. Reversed `f32` depth is as precise at any setting.
@@ -25,6 +26,7 @@ pub(crate) struct CameraUniform {
     highlight: Vec4,
     wire: Vec4,
     clip_per_pixel: Vec4,
+    flattening: Flattening,
 }
 
 /// The part of the view's picture that a target holds.
@@ -33,7 +35,7 @@ pub(crate) struct Window {
     /// Takes positions relative to the eye to the target's clip space.
     pub(crate) clip_from_relative: DMat4,
     /// In pixels.
-    size: DVec2,
+    pub(crate) size: DVec2,
 }
 
 impl Window {
@@ -95,6 +97,7 @@ impl CameraUniform {
             highlight: to_linear(HIGHLIGHT),
             wire: to_linear(WIRE),
             clip_per_pixel: (2.0 / window.size).as_vec2().extend(0.0).extend(0.0),
+            flattening: Flattening::new(frame),
         }
     }
 }

@@ -3,13 +3,14 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Vec4};
 use tegel_content::Topology;
-use tegel_geo::{Viewpoint, max_scale};
+use tegel_geo::{Sphere, Viewpoint, max_scale};
 
 use crate::bindings::{BINDING_ALIGNMENT, FrameBuffer, part_of};
 use crate::camera::{CameraUniform, Window};
 use crate::color::{HIGHLIGHT, to_linear};
 use crate::content::{Batch, split};
 use crate::pipelines::{ContentPipelines, Stage, Target, Variant};
+use crate::projection::longitude_from_foot;
 use crate::{Frame, Gpu, GpuContent, Highlight, Item};
 
 /// How many pixels outside the picture a point's centre may be and still show in it.
@@ -27,7 +28,7 @@ struct ItemUniform {
     offset: [f32; 3],
     highlighted: u32,
     tint: Vec4,
-    spacing: Vec4,
+    spacing_and_east: Vec4,
 }
 
 impl ItemUniform {
@@ -54,7 +55,7 @@ impl ItemUniform {
                 _ => 0,
             },
             tint,
-            spacing: Vec4::splat(spacing),
+            spacing_and_east: Vec4::new(spacing, longitude_from_foot(item, eye), 0.0, 0.0),
         }
     }
 }
@@ -131,7 +132,9 @@ impl<'a> DrawList<'a> {
         window: &Window,
     ) -> Self {
         let eye = frame.view.position;
-        let horizon = frame.is_on_earth().then(|| Viewpoint::new(frame.view));
+        let horizon =
+            (frame.is_on_earth() && frame.flatness == 0.0).then(|| Viewpoint::new(frame.view));
+        let projection = frame.projection();
         let sides = window.sides(1.0);
         let point_sides = window.sides(POINT_MARGIN * f64::from(frame.pixel_ratio));
         let mut bytes = bytemuck::bytes_of(&CameraUniform::new(frame, window)).to_vec();
@@ -144,8 +147,10 @@ impl<'a> DrawList<'a> {
             let mirrored = item.transform.determinant() < 0.0;
             let before = draws.len();
             for batch in &item.content.batches {
-                let centre = item.transform.transform_point3(batch.centre);
-                let radius = batch.radius * scale;
+                let Sphere { centre, radius } = projection.place_sphere(Sphere {
+                    centre: item.transform.transform_point3(batch.centre),
+                    radius: batch.radius * scale,
+                });
                 let sides = match batch.shading.topology {
                     Topology::Points => &point_sides,
                     _ => &sides,

@@ -17,6 +17,8 @@ pub struct Frame<'a> {
     /// The height above the ellipsoid at which [`Backdrop::Globe`] is drawn. Setting it to where
     /// the content stands keeps the content from seeming to float.
     pub ground: f64,
+    /// From 0 for the globe to 1 for flat Web Mercator; see [`tegel_geo::Projection`].
+    pub flatness: f64,
     /// The colours of the backdrop and the overlay's panels.
     pub theme: Theme,
     /// How much work it is worth.
@@ -37,12 +39,18 @@ impl<'a> Frame<'a> {
             items,
             backdrop: Backdrop::Globe,
             ground: 0.0,
+            flatness: 0.0,
             theme: Theme::default(),
             quality: Quality::Full,
             wireframe: false,
             pixel_ratio: 1.0,
             overlay: const { &Overlay::EMPTY },
         }
+    }
+
+    /// Whether anything is drawn with `projectTile`.
+    pub(crate) fn has_map_layers(&self) -> bool {
+        self.is_on_earth()
     }
 
     pub(crate) fn size(&self) -> [u32; 2] {

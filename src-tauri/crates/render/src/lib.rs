@@ -16,6 +16,7 @@ mod overlay;
 mod pick;
 mod pipelines;
 mod presenter;
+mod projection;
 mod readback;
 mod renderer;
 

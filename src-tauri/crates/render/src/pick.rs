@@ -64,7 +64,9 @@ impl Renderer {
             Pick {
                 item: item as usize - 1,
                 feature: row.checked_sub(1),
-                position: ray.at(ahead / ray.direction.dot(-frame.view.axes().z_axis)),
+                position: frame
+                    .projection()
+                    .unplace(ray.at(ahead / ray.direction.dot(-frame.view.axes().z_axis))),
             }
         }))
     }

@@ -9,6 +9,7 @@ use crate::pipelines::{
     BackdropPipeline, ContentPipelines, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline, Stage,
     Target, begin_pass,
 };
+use crate::projection::LatitudeProbe;
 use crate::readback::Readback;
 use crate::{Frame, Gpu, Image, Presenter, Quality, RenderError};
 
@@ -17,6 +18,7 @@ pub struct Renderer {
     pub(crate) gpu: Gpu,
     pub(crate) uniforms: FrameBuffer,
     pub(crate) contents: ContentPipelines,
+    pub(crate) latitude: LatitudeProbe,
     backdrop: BackdropPipeline,
     eye_dome: EyeDomePipeline,
     overlay: OverlayPipeline,
@@ -52,6 +54,7 @@ impl Renderer {
             gpu: gpu.clone(),
             uniforms: FrameBuffer::new(gpu, wgpu::BufferUsages::UNIFORM),
             contents: ContentPipelines::new(gpu),
+            latitude: LatitudeProbe::new(gpu),
             backdrop: BackdropPipeline::new(gpu),
             eye_dome: EyeDomePipeline::new(gpu),
             overlay: OverlayPipeline::new(gpu),
@@ -62,6 +65,7 @@ impl Renderer {
     /// Fills `texture`, a render attachment of the view's size, with premultiplied alpha.
     pub fn draw(&mut self, frame: &Frame, texture: &wgpu::Texture) -> Result<(), RenderError> {
         let gpu = &self.gpu;
+        self.latitude.update(gpu, frame, false)?;
         gpu.guarded(|| {
             let target = Target {
                 format: texture.format(),
@@ -114,9 +118,20 @@ impl Renderer {
         })
     }
 
+    /// Whether the last frame is worth drawing again, with a measurement that was still on its way.
+    pub fn is_outdated(&self) -> bool {
+        self.latitude.is_outdated()
+    }
+
+    /// Adds an error to the shaders' `atan`, as some GPUs have, to test that it is corrected.
+    pub fn inject_atan_error(&mut self, radians: f32) {
+        self.latitude.inject(radians);
+    }
+
     /// Draws into memory, with straight alpha.
     pub fn read(&mut self, frame: &Frame) -> Result<Image, RenderError> {
         let readback = Readback::for_pictures(&self.gpu, frame.size())?;
+        self.latitude.update(&self.gpu, frame, true)?;
         self.draw(frame, &readback.texture)?;
         readback.image(&self.gpu)
     }

@@ -30,7 +30,7 @@ mod studio;
 mod styling;
 mod watch;
 
-pub use api::{ColorBy, LayerSettings, Placement, Progress};
+pub use api::{ColorBy, LayerSettings, MapProjection, Placement, Progress};
 pub use export::ExportReport;
 pub use handle::Workbench;
 pub use hosting::Hosting;

@@ -17,6 +17,7 @@ const LIFT: f64 = 1.002;
 struct Projection {
     clip_from_relative: DMat4,
     eye: DVec3,
+    map: tegel_geo::Projection,
     size: DVec2,
     horizon: Option<Viewpoint>,
 }
@@ -26,13 +27,16 @@ impl Projection {
         Self {
             clip_from_relative: frame.view.clip_from_relative(NEAR),
             eye: frame.view.position,
+            map: frame.projection(),
             size: frame.view.size(),
-            horizon: frame.is_on_earth().then(|| Viewpoint::new(frame.view)),
+            horizon: frame
+                .is_on_earth()
+                .then(|| Viewpoint::with_flatness(frame.view, frame.flatness)),
         }
     }
 
     fn clip(&self, point: DVec3) -> DVec4 {
-        self.clip_from_relative * (point - self.eye).extend(1.0)
+        self.clip_from_relative * (self.map.place(point) - self.eye).extend(1.0)
     }
 
     fn pixel(&self, clip: DVec4) -> Vec3 {

@@ -1,9 +1,9 @@
-//! The pipeline of the globe, the ground grid and their sky.
+//! The pipeline of the globe, the flat map, the ground grid and their sky.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec2, DVec3, Vec4};
-use tegel_geo::Geodetic;
 use tegel_geo::ellipsoid::{RADII, SEMI_MAJOR};
+use tegel_geo::{Geodetic, mercator};
 
 use super::{Family, Recipe, Target, wgsl};
 use crate::bindings::{UNIFORM, layout};
@@ -28,14 +28,23 @@ struct BackdropUniform {
     phase_x: Vec4,
     phase_y: Vec4,
     spacing: Vec4,
-    ground: Vec4,
-    line: Vec4,
-    horizon: Vec4,
+    ground_and_veil: Vec4,
+    line_and_air: Vec4,
+    horizon_and_presence: Vec4,
     zenith: Vec4,
+}
+
+/// `SHAPE` in the shader.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Shape {
+    Ellipsoid = 0,
+    Plane = 1,
+    FlatMap = 2,
 }
 
 /// The ground as the eye sees it.
 struct Ground {
+    shape: Shape,
     from_world: DMat3,
     eye: DVec3,
     clearance: f64,
@@ -60,6 +69,7 @@ impl Ground {
     fn plane(frame: &Frame, height: f64, pixel_angle: f64) -> Self {
         let clearance = frame.view.position.z - height;
         Self {
+            shape: Shape::Plane,
             from_world: DMat3::IDENTITY,
             eye: DVec3::ZERO,
             clearance,
@@ -80,6 +90,7 @@ impl Ground {
         let height = ((clearance + 1.0).sqrt() - 1.0) * SEMI_MAJOR;
         let degrees = spacings((height / SEMI_MAJOR * pixel_angle).to_degrees());
         Self {
+            shape: Shape::Ellipsoid,
             from_world,
             eye,
             clearance,
@@ -89,6 +100,24 @@ impl Ground {
             remoteness: height / (height + ATMOSPHERE),
             // The grid has faded by 30 heights away; that must be under 1/20 of the way to the axis.
             near: 600.0 * height < eye.x * SEMI_MAJOR,
+        }
+    }
+
+    fn flat_map(frame: &Frame, pixel_angle: f64) -> Self {
+        let foot = frame.projection().foot;
+        let from_world = foot.enu_axes().transpose();
+        let eye = from_world * (frame.view.position - foot.to_ecef());
+        let clearance = (eye.z - frame.ground).max(CLEARANCE);
+        let per_metre = mercator::stretch(foot.lat) / SEMI_MAJOR;
+        let on_map = mercator::to_map(foot).truncate() / SEMI_MAJOR + eye.truncate() * per_metre;
+        Self {
+            shape: Shape::FlatMap,
+            from_world,
+            eye: on_map.extend(per_metre),
+            clearance,
+            foot: DVec2::new(on_map.x, on_map.y.sinh().atan()),
+            near: false,
+            ..Self::globe(frame, pixel_angle)
         }
     }
 
@@ -110,16 +139,17 @@ impl Ground {
             phase_x: pack(phase(self.foot.x), 0.0),
             spacing: pack(self.spacing / f64::from(frame.pixel_ratio), 0.0),
             phase_y: pack(phase(self.foot.y), 0.0),
-            ground,
-            line: ground + to_linear(palette.grid) - to_linear(palette.ground),
-            horizon: to_linear(palette.horizon),
+            ground_and_veil: ground.with_w(1.0),
+            line_and_air: (ground + to_linear(palette.grid) - to_linear(palette.ground))
+                .with_w(0.45 * self.remoteness as f32),
+            horizon_and_presence: fade(palette.horizon, palette.atmosphere).with_w(1.0),
             zenith: fade(palette.zenith, palette.space),
         }
     }
 }
 
 pub(crate) struct BackdropPipeline {
-    family: Family<(Target, bool, bool)>,
+    family: Family<(Target, Shape, bool)>,
     uniform: wgpu::Buffer,
     binding: wgpu::BindGroup,
 }
@@ -145,18 +175,25 @@ impl BackdropPipeline {
         target: Target,
     ) {
         let pixel_angle = f64::from(frame.pixel_ratio) / frame.view.pixel_factor();
-        let (ground, plane) = match frame.backdrop {
-            Backdrop::Globe => (Ground::globe(frame, pixel_angle), false),
-            Backdrop::Grid { height } => (Ground::plane(frame, height, pixel_angle), true),
+        let ground = match frame.backdrop {
+            Backdrop::Globe if frame.flatness < 0.5 => Ground::globe(frame, pixel_angle),
+            Backdrop::Globe => Ground::flat_map(frame, pixel_angle),
+            Backdrop::Grid { height } => Ground::plane(frame, height, pixel_angle),
             Backdrop::Transparent => return,
         };
         let uniform = ground.uniform(frame);
         gpu.queue
             .write_buffer(&self.uniform, 0, bytemuck::bytes_of(&uniform));
-        pass.set_pipeline(self.family.get((target, plane, ground.near), || Recipe {
-            overrides: vec![("PLANE", plane.into()), ("NEAR", ground.near.into())],
-            ..Recipe::new(target)
-        }));
+        pass.set_pipeline(
+            self.family
+                .get((target, ground.shape, ground.near), || Recipe {
+                    overrides: vec![
+                        ("SHAPE", (ground.shape as u8).into()),
+                        ("NEAR", ground.near.into()),
+                    ],
+                    ..Recipe::new(target)
+                }),
+        );
         pass.set_bind_group(0, &self.binding, &[]);
         pass.draw(0..3, 0..1);
     }

@@ -6,6 +6,7 @@ mod eye_dome;
 mod mesh;
 mod overlay;
 mod points;
+mod projected;
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -14,16 +15,19 @@ pub(crate) use backdrop::BackdropPipeline;
 pub(crate) use content::{ContentPipelines, Stage, Variant};
 pub(crate) use eye_dome::EyeDomePipeline;
 pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
+pub(crate) use projected::{ProbePipeline, set_rank};
+use projected::{Projected, projected};
 
 use crate::Gpu;
 
 pub(crate) const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 
-/// The named files of `shaders/`, joined, after `output.wgsl`.
+/// The named files of `shaders/`, joined, after those that any shader may use.
 macro_rules! wgsl {
     ($($name:literal),+) => {
         concat!(
             include_str!("../../../../../shaders/output.wgsl"),
+            include_str!("../../../../../shaders/projections/flatten.wgsl"),
             $(include_str!(concat!("../../../../../shaders/", $name))),+
         )
     };

@@ -8,7 +8,7 @@ use tegel_render::{Backdrop, Frame, Item, Theme};
 use crate::scene::*;
 
 /// Looks straight down, with north up.
-fn over(place: Geodetic, side: u32) -> View {
+pub fn over(place: Geodetic, side: u32) -> View {
     let axes = place.enu_axes();
     View {
         position: place.to_ecef(),
@@ -22,7 +22,7 @@ fn over(place: Geodetic, side: u32) -> View {
 
 /// Checks that the brightest pixel within five of `point`, across and down, is the one it is in.
 #[track_caller]
-fn expect_crossing(picture: &Picture, view: &View, point: DVec3) {
+pub fn expect_crossing(picture: &Picture, view: &View, point: DVec3) {
     let at = view.project(point).unwrap();
     let (x, y) = (at.x as u32, at.y as u32);
     let across = (x - 5..=x + 5).max_by_key(|&x| picture.at(x, y + 4)[1]);

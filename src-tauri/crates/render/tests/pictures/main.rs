@@ -5,6 +5,7 @@
 
 mod backdrop;
 mod clouds;
+mod flat_map;
 mod geometry;
 mod materials;
 mod overlay;

@@ -60,8 +60,14 @@ wire! {
     }
 
     /// How the viewport draws. The backend draws the legend, labels and compass itself.
+    #[serde(default)]
     pub struct Display {
         pub dark: bool,
+        pub projection: MapProjection,
+        /// Whether the built-in map of the countries shows from afar.
+        pub basemap: bool,
+        /// Shows where map layers are cut to follow the globe.
+        pub subdivision: bool,
         pub color_by: ColorBy,
         pub tile_volumes: bool,
         pub content_volumes: bool,
@@ -74,6 +80,16 @@ wire! {
         /// Errors as `geometricError / distance` instead of pixels.
         pub factor_one: bool,
         pub isolate: Option<Isolate>,
+    }
+
+    /// The shape that the Earth is shown in.
+    #[derive(Copy, Default)]
+    pub enum MapProjection {
+        /// The WGS84 ellipsoid.
+        #[default]
+        Globe,
+        /// Flat Web Mercator.
+        Mercator,
     }
 
     /// What a tile's colour shows.
@@ -145,6 +161,9 @@ impl Default for Display {
     fn default() -> Self {
         Self {
             dark: true,
+            projection: MapProjection::default(),
+            basemap: true,
+            subdivision: false,
             color_by: ColorBy::default(),
             tile_volumes: false,
             content_volumes: false,

@@ -8,7 +8,7 @@ use tegel_render::{Backdrop, Frame, Gpu, Renderer};
 
 use super::Batch;
 use super::stage::Stage;
-use crate::api::{CameraPose, ColorBy, Display};
+use crate::api::{CameraPose, ColorBy, Display, MapProjection};
 use crate::camera::{Camera, is_on_earth};
 use crate::picture::{Picture, Subject};
 use crate::stream::{Decoding, LayerView};
@@ -27,6 +27,8 @@ pub struct PictureOptions {
     pub view: Option<[f64; 5]>,
     /// The vertical field of view, in degrees.
     pub fov: f64,
+    /// The shape that the Earth is shown in.
+    pub projection: MapProjection,
     /// Whether the globe and the sky are drawn. If not, what no input covers is transparent.
     pub basemap: bool,
     /// What a tile's colour shows.
@@ -77,6 +79,9 @@ impl Batch {
             None => Camera::framing(&volumes, &view_of(Camera::default())).unwrap_or_default(),
         };
         let view = view_of(camera);
+        if camera.on_earth {
+            stage.flatness = options.projection.flatness();
+        }
         let mut max_sse = options.max_sse;
         stage.look(view, max_sse, options.basemap)?;
         // A tileset with small errors shows nothing from where all of it is in view.
@@ -109,6 +114,7 @@ impl Batch {
             selection: None,
             shows_plan: false,
             on_earth: camera.on_earth,
+            flatness: stage.flatness,
         };
         let picture = Picture::compose(subject);
         if let (true, Some(fault)) = (picture.items.is_empty(), faults.first()) {

@@ -21,6 +21,8 @@ const PATIENCE: Duration = Duration::from_millis(50);
 pub(super) struct Stage {
     pub streams: Vec<Stream>,
     pub warnings: Vec<String>,
+    /// From 0 for the globe to 1 for the flat map.
+    pub flatness: f64,
     names: Vec<String>,
     arrivals: mpsc::Receiver<()>,
     watch: Watch,
@@ -42,6 +44,7 @@ impl Stage {
         let mut stage = Self {
             streams: Vec::new(),
             warnings: Vec::new(),
+            flatness: 0.0,
             names,
             arrivals,
             watch: batch.watch.clone(),
@@ -74,6 +77,7 @@ impl Stage {
                 selector: SelectorSettings {
                     horizon_culling,
                     warm_margin: 1.0,
+                    flatness: self.flatness,
                     ..SelectorSettings::pixels(max_sse)
                 },
                 scheduler: SchedulerSettings {

@@ -23,6 +23,8 @@ pub(crate) struct Subject<'a> {
     /// Whether to show the changes that wait, as while paused or replaying.
     pub shows_plan: bool,
     pub on_earth: bool,
+    /// From 0 for the globe to 1 for the flat map.
+    pub flatness: f64,
 }
 
 /// A frame's items and overlay, and for each item the layer and content that it came from.
@@ -144,6 +146,7 @@ impl<'a> Picture<'a> {
                 Backdrop::Grid { height: ground }
             },
             ground,
+            flatness: self.subject.flatness,
             theme: if display.dark {
                 Theme::Dark
             } else {

@@ -136,6 +136,7 @@ impl Studio {
             selection: self.selection.as_ref(),
             shows_plan: self.paused || self.replay.is_some(),
             on_earth: self.navigation.camera.on_earth,
+            flatness: self.flatness(),
         }
     }
 
@@ -237,11 +238,11 @@ impl Studio {
             presenter.as_mut(),
         );
 
-        let screen = &mut self.screen;
+        let (screen, is_outdated) = (&mut self.screen, renderer.is_outdated());
         (screen.renderer, screen.presenter) = (Some(renderer), Some(presenter));
         drawn?;
         (screen.frame_ms, screen.frames) = (now() - started, screen.frames + 1);
-        screen.rough = quality != Quality::Full || divisor > 1;
+        screen.rough = quality != Quality::Full || divisor > 1 || is_outdated;
         if divisor == 1 {
             screen.full_size_ms = screen.frame_ms;
         }

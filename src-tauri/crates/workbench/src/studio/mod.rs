@@ -12,6 +12,7 @@ mod features;
 mod files;
 mod frames;
 mod gizmo;
+mod globe;
 mod inspector;
 mod jobs;
 mod layers;
@@ -91,6 +92,7 @@ pub(crate) struct Studio {
     conditions: Conditions,
     paused: bool,
     navigation: navigation::Navigation,
+    unfolding: globe::Unfolding,
     screen: frames::Screen,
     tree: tree::TreePanel,
     cursors: plan::Cursors,
@@ -137,6 +139,7 @@ impl Studio {
             conditions: Conditions::default(),
             paused: false,
             navigation: navigation::Navigation::default(),
+            unfolding: globe::Unfolding::default(),
             screen: frames::Screen::new(gpu),
             tree: tree::TreePanel::default(),
             jobs: jobs::Jobs::default(),

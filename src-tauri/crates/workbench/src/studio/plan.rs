@@ -77,10 +77,14 @@ impl Studio {
         } else {
             SelectorSettings::pixels
         };
+        let flatness = self.flatness();
         for (layer, share) in self.layers.iter_mut().zip(share_budget(budget, &uses)) {
             let mapper = &mut layer.stream.mapper;
             mapper.set_settings(Settings {
-                selector: selector(display.max_sse),
+                selector: SelectorSettings {
+                    flatness,
+                    ..selector(display.max_sse)
+                },
                 scheduler: SchedulerSettings {
                     weight: layer.settings.weight.clamp(0.05, 20.0),
                     ..Default::default()
@@ -101,6 +105,7 @@ impl Studio {
             self.navigation.flight = underway.and(Some(flight));
             self.move_camera(underway.unwrap_or(flight.to));
         }
+        self.advance_globe();
         if let Some(replay) = &mut self.replay {
             if replay.host.absorb_followed() {
                 self.redraw();
@@ -145,6 +150,7 @@ impl Studio {
             .filter(|_| !self.paused && self.replay.is_none());
         let ticks = running.filter_map(|layer| layer.stream.mapper.next_tick(now()));
         ticks
+            .chain(self.unfolding.next_step())
             .chain(self.navigation.flight.map(|_| now() + 4.0))
             .reduce(f64::min)
     }

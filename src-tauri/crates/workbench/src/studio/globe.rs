@@ -1,0 +1,82 @@
+//! The Earth under the layers: its change from one projection to the other.
+
+use super::Studio;
+use crate::api::MapProjection;
+use crate::runtime::now;
+
+/// How long the globe takes to unfold, in milliseconds.
+const UNFOLDING_MS: f64 = 900.0;
+
+/// How far the globe has unfolded into the flat map. A change can turn back at any moment.
+#[derive(Default)]
+pub(super) struct Unfolding {
+    /// From 0 to 1, at an even pace.
+    progress: f64,
+    /// When it last moved, while it is under way.
+    moved_at: Option<f64>,
+}
+
+impl MapProjection {
+    /// As [`tegel_geo::Projection`] counts it.
+    pub(crate) fn flatness(self) -> f64 {
+        match self {
+            Self::Globe => 0.0,
+            Self::Mercator => 1.0,
+        }
+    }
+}
+
+impl Unfolding {
+    /// Moves on towards `target`. Returns whether it is not there yet, or only just.
+    fn advance(&mut self, target: MapProjection, now: f64) -> bool {
+        let (left, moved_at) = (target.flatness() - self.progress, self.moved_at.take());
+        let step = moved_at.map_or(0.0, |then| (now - then) / UNFOLDING_MS);
+        if left.abs() > step {
+            self.progress += step.copysign(left);
+            self.moved_at = Some(now);
+        } else {
+            self.progress = target.flatness();
+        }
+        left != 0.0
+    }
+
+    /// It starts and ends gently.
+    fn flatness(&self) -> f64 {
+        self.progress * self.progress * (3.0 - 2.0 * self.progress)
+    }
+
+    pub fn next_step(&self) -> Option<f64> {
+        self.moved_at.map(|then| then + 4.0)
+    }
+}
+
+impl Studio {
+    /// From 0 for the globe to 1 for the flat map, as it is shown now. Off the Earth it is 0.
+    pub(super) fn flatness(&self) -> f64 {
+        if self.navigation.camera.on_earth {
+            self.unfolding.flatness()
+        } else {
+            0.0
+        }
+    }
+
+    pub(super) fn advance_globe(&mut self) {
+        if self.unfolding.advance(self.display.projection, now()) {
+            self.screen.moved();
+        }
+    }
+}
+
+#[test]
+fn a_change_of_projection_turns_back_from_where_it_is() {
+    let mut unfolding = Unfolding::default();
+    let mut at = |target, time: f64| {
+        unfolding.advance(target, time * UNFOLDING_MS);
+        (unfolding.flatness(), unfolding.next_step().is_some())
+    };
+    assert_eq!(at(MapProjection::Globe, 0.0), (0.0, false));
+    assert_eq!(at(MapProjection::Mercator, 5.0), (0.0, true));
+    assert_eq!(at(MapProjection::Mercator, 5.75), (0.84375, true));
+    assert_eq!(at(MapProjection::Globe, 6.0), (0.5, true));
+    assert_eq!(at(MapProjection::Mercator, 9.0), (1.0, false));
+}
