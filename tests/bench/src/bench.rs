@@ -143,12 +143,17 @@ impl Bench {
         self.run(line)
     }
 
+    /// Runs two lines in turn, and gives the median of each.
+    pub fn in_turn(&self, [first, second]: [&str; 2], caches: &[&str]) -> Result<[Timing; 2]> {
+        let pairs =
+            (0..self.runs).map(|_| Ok((self.cold(first, caches)?, self.cold(second, caches)?)));
+        let (first, second): (Vec<_>, Vec<_>) = pairs.collect::<Result<_>>()?;
+        Ok([first, second].map(|runs| median(runs, |run| run.seconds)))
+    }
+
     /// Runs ours and theirs in turn, and prints the medians.
     pub fn race(&self, work: &str, ours: &str, theirs: &str, caches: &[&str]) -> Result<()> {
-        let pairs =
-            (0..self.runs).map(|_| Ok((self.cold(ours, caches)?, self.cold(theirs, caches)?)));
-        let (our_runs, their_runs): (Vec<_>, Vec<_>) = pairs.collect::<Result<_>>()?;
-        let [our, their] = [our_runs, their_runs].map(|runs| median(runs, |run| run.seconds));
+        let [our, their] = self.in_turn([ours, theirs], caches)?;
         let peer = theirs.split([' ', '.']).next().unwrap_or(theirs);
         row(
             work,

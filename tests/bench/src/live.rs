@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::bench::{Bench, HOME, OUT, median, row};
 use crate::studio::Studio;
 
-const SCREEN: [u32; 2] = [1280, 800];
+pub const SCREEN: [u32; 2] = [1280, 800];
 
 /// A flight to stop number `stop` of a spiral over the generated city, up to `radius` degrees out.
 fn fly(stop: usize, radius: f64, range: f64) -> Value {
@@ -126,6 +126,38 @@ pub fn panels(bench: &Bench) -> Result<()> {
         format!("all closed: {closed:.0} µs"),
         closed / open,
     );
+    Ok(())
+}
+
+/// Every frame of a fixed tour over the city, whose tiles load on the way.
+pub fn frames(bench: &Bench) -> Result<()> {
+    let mut studio = Studio::open(&bench.path(&bench.footprints(100_000)?), [640, 400], true)?;
+    let mut frames: Vec<[f64; 2]> = Vec::new();
+    for stop in 0..20 {
+        studio.settle(fly(stop, 0.04, 500.0), |studio| {
+            let times = studio.status["frameTimes"].clone();
+            frames.extend(serde_json::from_value::<Vec<[f64; 2]>>(times)?);
+            Ok(())
+        })?;
+    }
+    for (what, weights) in [
+        ("selecting, planning and uploading", [1.0, 0.0]),
+        ("that with encoding, drawing and presenting", [1.0, 1.0]),
+    ] {
+        let each = frames
+            .iter()
+            .map(|frame| frame[0] * weights[0] + frame[1] * weights[1]);
+        let mut times: Vec<f64> = each.collect();
+        times.sort_by(f64::total_cmp);
+        let at = |percent: usize| times.get(times.len() * percent / 100).context("no frames");
+        let (median, slow) = (at(50)?, at(99)?);
+        row(
+            &format!("the 99th percentile of {} frames: {what}", times.len()),
+            format!("{slow:.2} ms"),
+            format!("3 times the median of {median:.2} ms"),
+            3.0 * median / slow,
+        );
+    }
     Ok(())
 }
 

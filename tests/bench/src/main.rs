@@ -3,6 +3,7 @@
 mod bench;
 mod live;
 mod peers;
+mod scale;
 mod studio;
 
 use std::path::PathBuf;
@@ -14,12 +15,17 @@ use bench::Bench;
 
 type Case = fn(&Bench) -> Result<()>;
 
-const CASES: [(&str, Case); 11] = [
+const CASES: &[(&str, Case)] = &[
     ("footprints", peers::footprints),
     ("city", peers::city),
     ("points", peers::points),
     ("mesh", peers::mesh),
-    ("memory", peers::memory),
+    ("memory", scale::memory),
+    ("growth", scale::growth),
+    ("threads", scale::threads),
+    ("responsiveness", scale::responsiveness),
+    ("picture", peers::picture),
+    ("frames", live::frames),
     ("validation", peers::validation),
     ("traversal", peers::traversal),
     ("retile", live::retile),
@@ -34,14 +40,14 @@ struct Arguments {
     /// The folder with the input generators and the independent checkers, installed
     #[arg(long)]
     judges: PathBuf,
-    /// A folder for inputs, which are kept for the next run, and outputs; about 12 GB
+    /// A folder for inputs, which are kept for the next run, and outputs; about 16 GB
     #[arg(long)]
     work: PathBuf,
     /// How often each side runs; the median counts
     #[arg(long, default_value = "3")]
     runs: std::num::NonZeroUsize,
     /// Only these cases
-    #[arg(value_parser = CASES.map(|(name, _)| name))]
+    #[arg(value_parser = CASES.iter().map(|(name, _)| *name).collect::<Vec<_>>())]
     cases: Vec<String>,
 }
 

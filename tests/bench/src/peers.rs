@@ -5,6 +5,8 @@ use serde_json::Value;
 
 use crate::bench::{Bench, OUT, median, row};
 
+const CLOUD: &str = "cloud-20000000.las";
+
 pub fn footprints(bench: &Bench) -> Result<()> {
     for (count, work) in [
         (100_000, "100,000 footprints"),
@@ -22,70 +24,91 @@ pub fn footprints(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
-pub fn city(bench: &Bench) -> Result<()> {
+/// Makes the input, and gives it with the flags of its build. So do the next two.
+pub fn city_build(bench: &Bench) -> Result<String> {
     let input = "seq/city.city.jsonl";
     bench.make(input, &format!("make-city.py 200000 {input}"))?;
-    let (ours, theirs) = (
-        format!("tegel build {input} -o {OUT} --compress meshopt"),
-        format!("tyler seq --output {OUT}"),
-    );
+    Ok(format!("{input} --compress meshopt"))
+}
+
+pub fn points_build(bench: &Bench) -> Result<String> {
+    bench.make(CLOUD, &format!("make-inputs.py {CLOUD} 20000000"))?;
+    Ok(CLOUD.into())
+}
+
+pub fn mesh_build(bench: &Bench) -> Result<String> {
+    bench.make("mesh.obj", "make-inputs.py mesh.obj 708")?;
+    Ok("mesh.obj --up z --place 4.9,52.37,0".into())
+}
+
+pub fn city(bench: &Bench) -> Result<()> {
     bench.race(
         "200,000 CityJSON buildings, compressed",
-        &ours,
-        &theirs,
+        &format!("tegel build {} -o {OUT}", city_build(bench)?),
+        &format!("tyler seq --output {OUT}"),
         &["seq/.cityjson-index.sqlite"],
     )
 }
 
 pub fn points(bench: &Bench) -> Result<()> {
-    bench.make("cloud.las", "make-inputs.py cloud.las 5000000")?;
     let cores = std::thread::available_parallelism()?;
-    let theirs = format!("py3dtiles convert cloud.las --out {OUT} --srs_out 4978 --jobs {cores}");
     bench.race(
-        "5,000,000 points",
-        &format!("tegel build cloud.las -o {OUT}"),
-        &theirs,
+        "20,000,000 points",
+        &format!("tegel build {} -o {OUT}", points_build(bench)?),
+        &format!("py3dtiles convert {CLOUD} --out {OUT} --srs_out 4978 --jobs {cores}"),
         &[],
     )
 }
 
 pub fn mesh(bench: &Bench) -> Result<()> {
-    bench.make("mesh.obj", "make-inputs.py mesh.obj 708")?;
-    let ours = format!("tegel build mesh.obj -o {OUT} --up z --place 4.9,52.37,0");
     bench.race(
         "1,000,000 triangles",
-        &ours,
+        &format!("tegel build {} -o {OUT}", mesh_build(bench)?),
         &format!("obj2tiles mesh.obj {OUT} --lon 4.9 --lat 52.37 --no-viewer"),
         &[],
     )
 }
 
-/// The footprints six times over, as one sequence, are about 2 GB.
-pub fn memory(bench: &Bench) -> Result<()> {
-    const BUDGET: f64 = 512.0 * 1024.0 * 1024.0;
-    let features = std::fs::read_to_string(bench.path(&bench.footprints(1_000_000)?))?;
-    let lines = features
-        .lines()
-        .filter(|line| line.starts_with(r#"{"type":"Feature","#));
-    let sequence: String = lines
-        .flat_map(|line| [line.trim_end_matches(','), "\n"])
-        .collect();
-    let mut file = std::fs::File::create(bench.path("large.geojsonl"))?;
-    let copies = 2_000_000_000usize.div_ceil(sequence.len());
-    (0..copies).try_for_each(|_| std::io::Write::write_all(&mut file, sequence.as_bytes()))?;
-    let run = bench.cold(
-        &format!("tegel build large.geojsonl -o {OUT} --memory 512M --compress meshopt"),
-        &[],
+/// `cesium-check` opens a tileset once, and closes in on it over several views. Tegel draws the
+/// first of those, and then all of them, opening the tileset anew for each.
+pub fn picture(bench: &Bench) -> Result<()> {
+    let input = bench.footprints(100_000)?;
+    bench.run(&format!("tegel build {input} -o pictured --force"))?;
+    let check = |_| bench.cold("cesium-check.mjs pictured/tileset.json --timeout 900", &[]);
+    let theirs = median((0..bench.runs).map(check).collect::<Result<_>>()?, |run| {
+        run.seconds
+    });
+    let report: Value = serde_json::from_str(&theirs.stdout)?;
+    let [lon, lat, height]: [f64; 3] = serde_json::from_value(report["centre"].clone())?;
+    let draw = |view: &Value| {
+        // It looks along (−0.3, 0.6, −0.75) in east, north and up.
+        let back = view["range"].as_f64().context("no range")? / 1.006;
+        let lon = lon + 0.3 * back / (111_320.0 * lat.to_radians().cos());
+        let (lat, height) = (lat - 0.6 * back / 111_320.0, height + 0.75 * back);
+        let line = format!(
+            "tegel render pictured -o picture.png --force --no-basemap --size 800x600 --fov 55 --view {lon},{lat},{height},-26.6,-48.2"
+        );
+        let runs = (0..bench.runs).map(|_| Ok(bench.cold(&line, &[])?.seconds));
+        Ok(median(runs.collect::<Result<_>>()?, |&seconds| seconds))
+    };
+    let views = report["views"].as_array().context("no views")?;
+    let ours: Vec<f64> = views.iter().map(draw).collect::<Result<_>>()?;
+    let beside = format!(
+        "cesium-check, {} views: {:.2} s",
+        views.len(),
+        theirs.seconds
     );
-    bench.remove("large.geojsonl");
-    let (run, work) = (
-        run?,
-        format!(
-            "{copies},000,000 footprints, {:.1} GB",
-            (copies * sequence.len()) as f64 / 1e9
-        ),
-    );
-    row(&work, &run, "`--memory 512M`", BUDGET / run.memory);
+    for (work, seconds) in [
+        ("opening 100,000 buildings to a settled picture", ours[0]),
+        ("the same, once for each of those views", ours.iter().sum()),
+    ] {
+        row(
+            work,
+            format!("{seconds:.2} s"),
+            &beside,
+            theirs.seconds / seconds,
+        );
+    }
     Ok(())
 }
 

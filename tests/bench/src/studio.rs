@@ -15,6 +15,8 @@ pub struct Studio {
     events: mpsc::Receiver<Value>,
     session: Value,
     pub status: Value,
+    /// The most seconds for which an event has been waited.
+    pub longest_silence: f64,
 }
 
 impl Studio {
@@ -33,6 +35,7 @@ impl Studio {
             events,
             session: Value::Null,
             status: Value::Null,
+            longest_silence: 0.0,
         };
         studio.call(json!({ "type": "hello" }))?;
         studio.settle(
@@ -56,6 +59,28 @@ impl Studio {
         Ok(event["type"] == "status")
     }
 
+    /// Waits for an event, and takes it in.
+    fn listen(&mut self) -> Result<bool> {
+        let started = Instant::now();
+        let event = self.events.recv_timeout(PATIENCE)?;
+        self.longest_silence = self.longest_silence.max(started.elapsed().as_secs_f64());
+        self.hear(event)
+    }
+
+    /// Sends the command that starts the first job, and waits for that to end well.
+    pub fn finish_job(&mut self, command: Value) -> Result<()> {
+        self.call(command)?;
+        loop {
+            self.listen()?;
+            let state = &self.session["jobs"][0]["state"];
+            match state["type"].as_str() {
+                None | Some("running") => {}
+                Some("exported") => return Ok(()),
+                Some(_) => bail!("{state}"),
+            }
+        }
+    }
+
     /// Sends a command, and gives the seconds until all has settled. `each` sees every status.
     pub fn settle(
         &mut self,
@@ -68,7 +93,7 @@ impl Studio {
         let started = Instant::now();
         self.call(command)?;
         loop {
-            if self.hear(self.events.recv_timeout(PATIENCE)?)? {
+            if self.listen()? {
                 each(self)?;
                 if self.status["settled"] == true {
                     return Ok(started.elapsed().as_secs_f64());

@@ -49,7 +49,7 @@ export function Findings({ layer, info }: { layer: Layer; info: Info }) {
             <Fact name="Height from">
               {fields.find(({ name }) => name === proposed.heightField)?.name}
             </Fact>
-            <Fact name="Tiles">{`${proposed.scheme}, ${proposed.refine.toUpperCase()}`}</Fact>
+            <Fact name="Tiles">{`${proposed.scheme}, ${proposed.refine === "replace" ? "REPLACE" : "ADD"}`}</Fact>
             <Fact name="Budget">
               {fields.length > 0 &&
                 `${counted(proposed.maxFeatures, "feature")} a tile`}

@@ -35,8 +35,13 @@ const FORMS = [
   AUTOMATIC,
   ...choicesOf<TreeForm>({ implicit: "Implicit", explicit: "Explicit" }),
 ];
-const REFINEMENTS = choicesOf<Refinement>({ add: "ADD", replace: "REPLACE" });
+const REFINEMENTS = choicesOf<Refinement>({
+  auto: "Automatic",
+  add: "ADD",
+  replace: "REPLACE",
+});
 const REFINEMENT_HINTS: Record<Refinement, string> = {
+  auto: "ADD, or REPLACE for a textured city.",
   add: "Children add the smaller features.",
   replace: "Children replace their parent.",
 };

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use tegel_workbench::batch::{Fix, Profile};
+use tegel_workbench::batch::{Fix, Profile, Shard};
 use tegel_workbench::{ColorBy, MapProjection};
 
 use crate::inputs::{ReadFlags, TilingFlags};
@@ -50,6 +50,17 @@ pub enum Command {
         output: Output,
         #[command(flatten)]
         tiling: TilingFlags,
+        /// Write only share K (from 1) of N, as a folder for `tegel merge`
+        #[arg(long, value_name = "K/N", help_heading = None)]
+        shard: Option<Shard>,
+    },
+    /// Join the results of `build --shard`, and validate them
+    Merge {
+        /// Every shard of one build, or a folder that holds them
+        #[arg(value_name = "SHARD", required = true)]
+        shards: Vec<PathBuf>,
+        #[command(flatten)]
+        output: Output,
     },
     /// Serve an export, a package or a project's live tiles to other viewers, on loopback
     Serve {

@@ -67,6 +67,31 @@ pub fn run(
             inputs,
             output,
             tiling,
+            shard: Some(shard),
+        } => {
+            let report = inputs.with(&tiling, |batch| {
+                batch.build_shard(shard, &output.path, output.force)
+            })?;
+            warn(&report.warnings);
+            print(json, &report, |report| {
+                let size = indicatif::DecimalBytes(report.bytes as u64);
+                vec![format!(
+                    "Wrote shard {shard} to {}: {size}",
+                    output.path.display()
+                )]
+            })?;
+        }
+        Command::Merge { shards, output } => {
+            let report =
+                watching(|watch| batch::merge(&shards, &output.path, output.force, watch))?;
+            warn(&report.warnings);
+            print(json, &report, |report| summary::build(report, &output.path))?;
+        }
+        Command::Build {
+            inputs,
+            output,
+            tiling,
+            shard: None,
         } => {
             let report = inputs.with(&tiling, |batch| batch.build(&output.path, output.force))?;
             warn(&report.warnings);

@@ -46,7 +46,7 @@ pub struct TilingFlags {
     /// How the tree is written [default: implicit for quadtrees and octrees]
     #[arg(long, value_name = "implicit|explicit", value_parser = values::choice::<TreeForm>)]
     tiling: Option<TreeForm>,
-    /// Whether children add to their parent or replace it [default: add]
+    /// Whether children add to their parent or replace it [default: add; replace for models and textured cities]
     #[arg(long, value_name = "add|replace", value_parser = values::choice::<Refinement>)]
     refine: Option<Refinement>,
     /// The property by which polygons are extruded [default: height]

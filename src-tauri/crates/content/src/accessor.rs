@@ -238,6 +238,12 @@ impl<'a> Accessor<'a> {
     /// Each element as `N` floats; components that it lacks are those of `fill`.
     pub fn vectors<const N: usize>(&self, fill: [f32; N]) -> Vec<[f32; N]> {
         if self.element.component == Component::F32 && self.element.width == N {
+            if self.stride == self.element.size() {
+                let mut vectors = vec![[0.0; N]; self.count];
+                let bytes: &mut [u8] = bytemuck::cast_slice_mut(vectors.as_flattened_mut());
+                bytes.copy_from_slice(&self.bytes[..bytes.len()]);
+                return vectors;
+            }
             let read = |element: &[u8]| {
                 let (numbers, _) = element.as_chunks();
                 std::array::from_fn(|i| f32::from_le_bytes(numbers[i]))
@@ -266,6 +272,12 @@ impl<'a> Accessor<'a> {
 
     /// The first number of each element as an index or id. Negative numbers and NaN are `u32::MAX`.
     pub fn integers(&self) -> Vec<u32> {
+        if self.element.component == Component::U16 && self.stride == 2 {
+            let shorts = self.bytes.as_chunks().0.iter();
+            return shorts
+                .map(|&short| u16::from_le_bytes(short).into())
+                .collect();
+        }
         let mut integers = vec![0; self.count];
         self.for_each_stored(|row, column, number| {
             if column == 0 {

@@ -12,7 +12,7 @@ use crate::gltf::scene::{self, Batch};
 use crate::legacy::{self, Sections, b3dm, i3dm, pnts};
 use crate::uri::Resolver;
 use crate::warnings::Warnings;
-use crate::{Content, FeatureTable, Image, Kind, Topology, detect};
+use crate::{Content, FeatureTable, Image, Kind, Primitive, Topology, detect};
 
 /// The exact quarter turn that takes a glTF's up axis to Z.
 pub fn to_z_up(up_axis: UpAxis) -> DMat4 {
@@ -69,6 +69,25 @@ pub fn decode_handing_over(
     resolve: &mut Resolver,
     taker: Option<&mut ImageTaker>,
 ) -> Result<Content> {
+    decode_stored(bytes, options, resolve, taker, None)
+}
+
+/// Holds what a glTF is too large to keep in memory.
+pub trait Storage {
+    /// The bytes of an external buffer; with `None`, they are resolved as usual.
+    fn buffer(&self, uri: &str) -> Option<&[u8]>;
+    /// Takes the vertices and indices out of each primitive, in their order in the content.
+    fn set_aside(&self, primitive: &mut Primitive);
+}
+
+/// Like [`decode_handing_over`]. With a `storage`, memory holds one glTF primitive at a time.
+pub fn decode_stored(
+    bytes: &[u8],
+    options: &DecodeOptions,
+    resolve: &mut Resolver,
+    taker: Option<&mut ImageTaker>,
+    storage: Option<&dyn Storage>,
+) -> Result<Content> {
     let kind = detect(bytes).ok_or_else(|| unrecognised(bytes))?;
     if kind == Kind::Cartesian {
         return crate::decode_cartesian(bytes, None);
@@ -77,6 +96,7 @@ pub fn decode_handing_over(
         options: *options,
         resolver: resolve,
         taker: taker.map(|taker| taker as _),
+        storage,
         base: None,
         budget: Rc::new(Budget::for_input(bytes.len())),
         content: Content {
@@ -112,6 +132,7 @@ pub(crate) struct Decoder<'a> {
     pub(crate) options: DecodeOptions,
     resolver: &'a mut Resolver<'a>,
     pub(crate) taker: Option<&'a mut ImageTaker<'a>>,
+    pub(crate) storage: Option<&'a dyn Storage>,
     /// The URI of the external glTF being read, which its own references are relative to.
     pub(crate) base: Option<String>,
     pub(crate) budget: Rc<Budget>,
@@ -174,6 +195,7 @@ impl Decoder<'_> {
         let Self {
             mut content,
             mut warnings,
+            storage,
             ..
         } = self;
         for primitive in &mut content.primitives {
@@ -192,7 +214,7 @@ impl Decoder<'_> {
             } else {
                 primitive.indices.len()
             };
-            drawn > 0 && !primitive.instances.is_empty()
+            storage.is_some() || (drawn > 0 && !primitive.instances.is_empty())
         });
         for texts in [&mut content.copyright, &mut content.extensions] {
             let mut seen = HashSet::new();

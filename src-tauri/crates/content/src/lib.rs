@@ -26,7 +26,9 @@ mod warnings;
 pub use accessor::{Accessor, Component, Element};
 pub use cartesian::decode_cartesian;
 pub use column::{Column, Property, Values};
-pub use decode::{DecodeOptions, ImageTaker, decode, decode_handing_over, to_z_up};
+pub use decode::{
+    DecodeOptions, ImageTaker, Storage, decode, decode_handing_over, decode_stored, to_z_up,
+};
 pub use detect::{detect, external_uris};
 pub use error::DecodeError;
 pub use features::{FeatureTable, Features, NO_FEATURE};

@@ -12,12 +12,13 @@ pub(crate) fn primitive(primitive: &mut Primitive, warnings: &mut Warnings) {
         .positions
         .as_flattened()
         .iter()
-        .all(|n| n.is_finite());
+        .fold(true, |all, n| all & n.is_finite());
     let in_range = primitive
         .indices
         .iter()
-        .max()
-        .is_none_or(|&most| (most as usize) < count);
+        .copied()
+        .reduce(u32::max)
+        .is_none_or(|most| (most as usize) < count);
     let corners = match primitive.topology {
         Topology::Triangles => 3,
         Topology::Lines => 2,
@@ -48,7 +49,10 @@ pub(crate) fn primitive(primitive: &mut Primitive, warnings: &mut Warnings) {
         list_points(primitive);
     }
     for normal in &mut primitive.normals {
-        *normal = Vec3::from(*normal).normalize_or(Vec3::Z).into();
+        // Most are of unit length already, and a root is dear.
+        if !(0.999_999..=1.000_001).contains(&Vec3::from(*normal).length_squared()) {
+            *normal = Vec3::from(*normal).normalize_or(Vec3::Z).into();
+        }
     }
 }
 

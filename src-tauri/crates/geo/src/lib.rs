@@ -7,6 +7,7 @@ pub mod ellipsoid;
 pub mod geoid;
 pub mod mercator;
 pub mod rings;
+pub mod triangle;
 
 mod crs;
 mod oriented_box;

@@ -1,10 +1,10 @@
 //! A volume between two meridians, two parallels and two heights.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::DVec3;
 
-use crate::ellipsoid::SEMI_MAJOR;
+use crate::ellipsoid::{SEMI_MAJOR, SEMI_MINOR};
 use crate::{Geodetic, OrientedBox};
 
 /// The `region` of 3D Tiles, in EPSG:4979. `west > east` crosses the antimeridian.
@@ -120,6 +120,22 @@ impl Region {
         }
     }
 
+    /// With at least `metres` more room on every side, across the antimeridian if need be.
+    pub fn grown(&self, metres: f64) -> Self {
+        // No radius of curvature is a hundredth less than the polar radius.
+        let angle = 1.01 * metres / SEMI_MINOR;
+        let (south, north) = (self.south - angle, self.north + angle);
+        let sideways = angle / libm::cos(south.abs().max(north.abs()).min(FRAC_PI_2));
+        let (west, east) = if self.width() + 2.0 * sideways < TAU {
+            (wrap(self.west - sideways), wrap(self.east + sideways))
+        } else {
+            (-PI, PI)
+        };
+        let (south, north) = (south.max(-FRAC_PI_2), north.min(FRAC_PI_2));
+        let (low, high) = (self.min_height - metres, self.max_height + metres);
+        Self::from_array([west, south, east, north, low, high])
+    }
+
     /// Radians from west to east.
     pub fn width(&self) -> f64 {
         self.east - self.west + if self.east < self.west { TAU } else { 0.0 }
@@ -228,6 +244,16 @@ mod tests {
                 assert!((region.west.to_degrees() - a).abs() < 1e-9);
             }
         }
+    }
+
+    #[test]
+    fn growing_crosses_the_antimeridian_and_rounds_a_pole() {
+        // On the equator, 1 km is 0.00898° of longitude and 0.00904° of latitude.
+        let grown = Region::from_degrees([179.0, 0.0, 180.0, 0.0], 0.0, 0.0).grown(1000.0);
+        let [_, _, east, north] = grown.to_degrees();
+        assert!((0.00898..0.0092).contains(&(east + 180.0)) && (0.00904..0.0092).contains(&north));
+        let cap = Region::from_degrees([0.0, 89.0, 1.0, 89.999], 0.0, 0.0).grown(1000.0);
+        assert_eq!((cap.width(), cap.north), (TAU, FRAC_PI_2));
     }
 
     #[test]

@@ -43,6 +43,7 @@ pub struct TileSetFactory {
     fetcher: Fetcher,
     imports: Arc<Imports>,
     memory: usize,
+    stated_memory: Option<u64>,
     access: Access,
 }
 
@@ -63,6 +64,7 @@ impl TileSetFactory {
             fetcher,
             imports: Arc::new(Imports::new(cache.as_ref())),
             memory: DEFAULT_MEMORY as usize,
+            stated_memory: None,
             access: Access::default(),
         }
     }
@@ -71,6 +73,7 @@ impl TileSetFactory {
     pub fn with_memory(self, bytes: u64) -> Self {
         Self {
             memory: usize::try_from(bytes).unwrap_or(usize::MAX),
+            stated_memory: Some(bytes),
             ..self
         }
     }
@@ -183,6 +186,7 @@ impl TileSetFactory {
                     name: &name,
                     recipe: &recipe,
                     memory: this.memory,
+                    stated_memory: this.stated_memory,
                     imports: &this.imports,
                     progress: &progress,
                 })

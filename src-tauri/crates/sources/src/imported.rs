@@ -17,6 +17,8 @@ pub(crate) struct Job<'a> {
     pub recipe: &'a Recipe,
     /// The bytes that the import may work in.
     pub memory: usize,
+    /// The same, if the user chose it.
+    pub stated_memory: Option<u64>,
     pub imports: &'a Imports,
     pub progress: &'a Progress,
 }

@@ -87,11 +87,12 @@ impl Imports {
         progress: &Progress,
         read: impl FnOnce(&mut Importer) -> Result<Origin, SourceError>,
     ) -> Result<Arc<Import>, SourceError> {
-        let open = |folder: &Path| Import::open(folder).ok();
+        let open = |folder: &Path| Some(Import::open(folder).ok()?.within(memory));
         self.get_with(key, progress, open, |folder| {
-            let mut importer = Importer::new(folder, memory)?;
+            // The other half is for the reader: its indices, its vertices and a DEM's blocks.
+            let mut importer = Importer::new(folder, memory / 2)?;
             let origin = read(&mut importer)?;
-            Ok(importer.finish(origin, progress)?)
+            Ok(importer.finish(origin, progress)?.within(memory))
         })
     }
 
@@ -178,4 +179,33 @@ pub(crate) fn stamp(data: &Data) -> io::Result<String> {
         metadata.len(),
         metadata.modified().ok()
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_unchanged_file_is_known_in_a_later_run_without_being_read() {
+        let folder = tempfile::tempdir().expect("a folder");
+        let path = folder.path().join("source");
+        let write = |text: &str| {
+            fs::write(&path, text)?;
+            let file = File::options().write(true).open(&path)?;
+            file.set_modified(SystemTime::now() - 2 * SETTLED)
+        };
+        let hash = |progress| {
+            Imports::new(folder.path())
+                .content_hash(&Data::File(path.clone()), progress)
+                .ok()
+        };
+        // Reading stops at once under a job that is cancelled.
+        let (running, cancelled) = (Progress::new(), Progress::new());
+        cancelled.cancel();
+        write("first").expect("a file");
+        let first = hash(&running);
+        assert!(first.is_some() && hash(&cancelled) == first);
+        write("other").expect("a file");
+        assert_eq!(hash(&cancelled), None);
+    }
 }

@@ -67,3 +67,19 @@ pub(crate) async fn background<T: Send + 'static>(
         .spawn(run)?;
     outcome.await
 }
+
+/// Runs `work` on the pool while this thread does its `errand`; with one thread, they take turns.
+pub(crate) fn meanwhile<A: Default + Send, B>(
+    work: impl FnOnce() -> A + Send,
+    errand: impl FnOnce() -> B,
+) -> (A, B) {
+    if rayon::current_num_threads() == 1 {
+        return (work(), errand());
+    }
+    let mut done = A::default();
+    let fetched = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| done = work());
+        errand()
+    });
+    (done, fetched)
+}

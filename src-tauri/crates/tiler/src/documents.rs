@@ -47,7 +47,7 @@ impl Layout {
                 )
             }),
             refine: match recipe.refine {
-                Refinement::Add => Refine::Add,
+                Refinement::Auto | Refinement::Add => Refine::Add,
                 Refinement::Replace => Refine::Replace,
             },
         }

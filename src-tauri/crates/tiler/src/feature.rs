@@ -61,6 +61,7 @@ impl Feature {
                 PartKind::Line => groups[1]
                     .1
                     .push(rings.positions.iter().map(position).collect()),
+                PartKind::Relief => {}
                 PartKind::Polygon | PartKind::Face => {
                     groups[2].1.push(rings.iter().map(closed).collect())
                 }

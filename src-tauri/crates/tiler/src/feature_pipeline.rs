@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::{
-    Assets, Baking, Cooked, Estimate, Feature, Features, Import, Pipeline, Recipe, TilerError,
+    Assets, Baking, Cooked, Estimate, Feature, Features, Import, Pipeline, Recipe, Refinement,
+    TilerError,
     cook::Ingredients,
     documents::{File, Layout},
     import::{BLOCK, degrees},
@@ -30,6 +31,15 @@ impl FeaturePipeline {
         recipe: &Recipe,
         baking: &Baking,
     ) -> Result<Self, TilerError> {
+        let recipe = &Recipe {
+            refine: match (recipe.refine, &assets.textures) {
+                // Only a tile that is replaced can do with reduced textures.
+                (Refinement::Auto, Some(_)) => Refinement::Replace,
+                (Refinement::Auto, None) => Refinement::Add,
+                (stated, _) => stated,
+            },
+            ..recipe.clone()
+        };
         let plan = plan(&import, &assets, recipe, baking)?;
         let layout = Layout::new(&plan.root, recipe);
         Ok(Self {
@@ -44,7 +54,7 @@ impl FeaturePipeline {
 
     /// Whether the tile is still drawn when everything is refined.
     fn stays(&self, node: &Node) -> bool {
-        self.recipe.refine == crate::Refinement::Add || node.children.is_empty()
+        self.recipe.refine == Refinement::Add || node.children.is_empty()
     }
 
     fn find(&self, path: &str) -> Result<File<'_>, TilerError> {
@@ -58,7 +68,7 @@ impl FeaturePipeline {
     }
 
     fn read_features(&self, places: &[u32]) -> Result<Vec<Feature>, TilerError> {
-        let records = self.import.read(places.iter().copied())?;
+        let records = self.import.read(places)?;
         let height_field = self.import.field_number(&self.recipe.height_field);
         let features = records.iter().map(|(entry, record)| {
             let height = record
@@ -158,6 +168,13 @@ impl Pipeline for FeaturePipeline {
                 .as_ref()
                 .and_then(|textures| textures.warning(&self.import)),
         );
+        let has_levels = !self.plan.root.children.is_empty();
+        if self.assets.textures.is_some() && self.recipe.refine == Refinement::Add && has_levels {
+            warnings.push(
+                "with --refine add, coarse tiles carry their buildings' textures at full size"
+                    .into(),
+            );
+        }
         if self.assets.model.is_some() && !self.import.has_points() {
             warnings.push("there are no points, so the model for them is not drawn".into());
         }

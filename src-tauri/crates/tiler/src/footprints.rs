@@ -146,7 +146,7 @@ impl Footprints {
 
     /// The features at these ascending places.
     pub fn read(&self, places: &[u32]) -> Result<Vec<FlatFeature>, TilerError> {
-        let records = self.import.read(places.iter().copied())?;
+        let records = self.import.read(places)?;
         let flatten = |path: &[[f64; 3]]| path.iter().map(|at| [at[0], at[1]]).collect::<Vec<_>>();
         let mut rings = Rings::default();
         let features = records.iter().map(|(entry, record)| {
@@ -161,6 +161,7 @@ impl Footprints {
                 match kind {
                     PartKind::Points => feature.points.extend(flatten(&rings.positions)),
                     PartKind::Line => feature.lines.push(flatten(&rings.positions)),
+                    PartKind::Relief => {}
                     PartKind::Polygon | PartKind::Face => {
                         feature.polygons.push(rings.iter().map(flatten).collect());
                     }

@@ -1,4 +1,4 @@
-//! Points or triangles in order, which move to a file once they are over a capacity.
+//! Points, triangles or features in order, which move to a file once they are over a capacity.
 
 use std::{
     fs::File,
@@ -16,6 +16,17 @@ pub(crate) struct Pile<T> {
     file: Option<File>,
     written: u64,
     held: Vec<T>,
+}
+
+impl<T> From<Vec<T>> for Pile<T> {
+    fn from(held: Vec<T>) -> Self {
+        Self {
+            capacity: usize::MAX,
+            file: None,
+            written: 0,
+            held,
+        }
+    }
 }
 
 impl<T: Pod> Pile<T> {

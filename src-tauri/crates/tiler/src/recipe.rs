@@ -38,8 +38,10 @@ pub enum TreeForm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Refinement {
-    /// They add the smaller features, so each feature is stored once.
+    /// What suits the source: they replace a tile of a model or a textured city, and add to others.
     #[default]
+    Auto,
+    /// They add the smaller features, so each feature is stored once.
     Add,
     /// They replace it, so the leaves hold every feature.
     Replace,

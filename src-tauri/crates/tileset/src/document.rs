@@ -225,6 +225,14 @@ impl Tile {
         }
     }
 
+    /// Its own volume, its request volume and those of its contents, to edit.
+    pub fn volumes_mut(&mut self) -> impl Iterator<Item = &mut BoundingVolume> {
+        let contents = self.contents.iter_mut();
+        std::iter::once(&mut self.bounding_volume)
+            .chain(&mut self.viewer_request_volume)
+            .chain(contents.filter_map(|content| content.bounding_volume.as_mut()))
+    }
+
     /// A copy of this tile alone.
     pub fn without_children(&self) -> Self {
         Self {

@@ -1225,7 +1225,7 @@ format: TileFormat, };
 /**
  * What a tile's children do to it.
  */
-export type Refinement = "add" | "replace";
+export type Refinement = "auto" | "add" | "replace";
 
 /**
  * Something that a repair changed, or had to leave.

@@ -17,3 +17,4 @@ mod remote;
 mod render;
 mod select;
 mod serve;
+mod shards;

@@ -1,6 +1,6 @@
 //! Geometry on its way into a glTF primitive.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::LazyLock};
 
 use bytemuck::cast_slice;
 use glam::DVec3;
@@ -113,7 +113,10 @@ impl Mesh {
 
     /// Colours the vertices that follow, in sRGB and alpha, unless the finish has a colour.
     pub fn set_colour(&mut self, [r, g, b, a]: [u8; 4]) {
-        let wide = |channel| (linear(channel) * 65535.0).round() as u16;
+        static WIDE: LazyLock<[u16; 256]> = LazyLock::new(|| {
+            std::array::from_fn(|byte| (linear(byte as u8) * 65535.0).round() as u16)
+        });
+        let wide = |channel| WIDE[usize::from(channel)];
         self.colour = [wide(r), wide(g), wide(b), u16::from(a) * 257];
     }
 

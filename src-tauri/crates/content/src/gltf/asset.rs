@@ -62,13 +62,19 @@ pub(crate) fn document(bytes: &[u8]) -> Result<(Value, Option<&[u8]>)> {
 impl<'a> Asset<'a> {
     /// Reads a `.glb` or `.gltf`, and loads its buffers.
     pub fn parse(bytes: &'a [u8], resolve: &mut Resolver) -> Result<Self> {
-        Self::within(bytes, resolve, Rc::new(Budget::for_input(bytes.len())))
+        Self::within(
+            bytes,
+            resolve,
+            Rc::new(Budget::for_input(bytes.len())),
+            None,
+        )
     }
 
     pub(crate) fn within(
         bytes: &'a [u8],
         resolve: &mut Resolver,
         budget: Rc<Budget>,
+        storage: Option<&'a dyn crate::Storage>,
     ) -> Result<Self> {
         let (json, binary) = document(bytes)?;
         let load = |(index, buffer): (usize, &Value)| match (buffer["uri"].as_str(), binary) {
@@ -78,7 +84,13 @@ impl<'a> Asset<'a> {
                     "is only a fallback for compressed views",
                 ))
             }
-            (Some(uri), _) => uri::load(uri, resolve, &budget).map(Cow::Owned),
+            (Some(uri), _) => match storage.and_then(|storage| storage.buffer(uri)) {
+                Some(stored) => {
+                    budget.earn(stored.len());
+                    Ok(Cow::Borrowed(stored))
+                }
+                None => uri::load(uri, resolve, &budget).map(Cow::Owned),
+            },
             (None, Some(binary)) if index == 0 => Ok(Cow::Borrowed(binary)),
             (None, _) => Err(malformed(
                 format!("/buffers/{index}"),

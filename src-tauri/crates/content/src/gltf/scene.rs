@@ -31,8 +31,8 @@ pub(crate) fn decode(
     batch: Batch,
     decoder: &mut Decoder,
 ) -> Result<()> {
-    let budget = decoder.budget.clone();
-    let asset = Asset::within(bytes, &mut |uri| decoder.resolve(uri), budget)?;
+    let (budget, storage) = (decoder.budget.clone(), decoder.storage);
+    let asset = Asset::within(bytes, &mut |uri| decoder.resolve(uri), budget, storage)?;
     read_declarations(&asset.json, decoder)?;
     let own_centre = asset.json["extensions"]["CESIUM_RTC"]["center"]
         .numbers()
@@ -256,6 +256,9 @@ impl Scene<'_, '_> {
                     .link(self.decoder.content.primitives.len(), slot);
             }
             mend::primitive(&mut primitive, &mut self.decoder.warnings);
+            if let Some(storage) = self.decoder.storage {
+                storage.set_aside(&mut primitive);
+            }
             self.decoder.content.primitives.push(primitive);
         }
         Ok(Mesh {

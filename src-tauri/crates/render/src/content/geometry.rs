@@ -193,7 +193,8 @@ fn pivot(min: DVec3, max: DVec3) -> Vec3 {
 
 fn interleave(content: &Content, primitive: &Primitive, pivot: Vec3) -> Vec<Vertex> {
     let pivot = pivot.to_array();
-    let snorm = |value: f32| (value * 127.0).round() as i8;
+    // `round` is a library call on the x86-64 baseline.
+    let snorm = |value: f32| (value * 127.0 + 0.5f32.copysign(value)) as i8;
     let vertex = |(index, p): (usize, &[f32; 3])| Vertex {
         position: [p[0] - pivot[0], p[1] - pivot[1], p[2] - pivot[2]],
         normal: match primitive.normals.get(index) {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use tegel_geo::{Crs, HeightRef};
 use tegel_tiler::{Batch, Ground, Importer, Misplaced, Origin, Placement};
 
-use crate::{SourceError, SourceErrorKind, grids::Grids, imported::Job, text};
+use crate::{SourceError, SourceErrorKind, grids::Grids, imported::Job, text, workers};
 
 /// An import under way.
 pub(crate) struct Intake<'a> {
@@ -80,62 +80,79 @@ impl Intake<'_> {
         }
     }
 
-    /// Imports `items` in order, on all threads. `read` ends each feature that it makes, and has
-    /// working space of its own.
-    pub fn gather<T: Sync, W: Default>(
-        &mut self,
-        placement: &Placement,
-        items: &[T],
-        read: impl Fn(&mut Batch<'_>, &T, &mut W) -> Result<(), Fault> + Sync,
-    ) -> Result<(), SourceError> {
-        let share = items
-            .len()
-            .div_ceil(4 * rayon::current_num_threads())
-            .max(1);
-        let fill = |items: &[T]| {
-            let (mut batch, mut space) = (Batch::new(placement), W::default());
-            let outcome = items
-                .iter()
-                .try_for_each(|item| read(&mut batch, item, &mut space));
-            (batch, outcome)
-        };
-        for (batch, outcome) in items.par_chunks(share).map(fill).collect::<Vec<_>>() {
+    fn absorb(&mut self, batches: Filled<'_>) -> Result<(), SourceError> {
+        for (batch, outcome) in batches {
             self.importer.push(batch)?;
             outcome.map_err(|fault| match fault {
-                Fault::Misplaced(misplaced) => misplacement(&misplaced, self.importer.count()),
+                Fault::Misplaced(misplaced) => {
+                    let error = misplacement(&misplaced, self.importer.count());
+                    match self.importer.placed() {
+                        // One or two may have fallen inside a wrong CRS by chance.
+                        ..3 => error,
+                        placed => error.help(format!(
+                            "the {placed} features before it have a place, so mend or remove this one, which may be a row of totals; if they are all wrong, name their system with --crs"
+                        )),
+                    }
+                }
                 Fault::Other(error) => error,
             })?;
         }
         Ok(self.job.progress.advance(0)?)
     }
 
-    /// [`Self::gather`] for all that `next` gives, a round at a time. With each item it gives the
-    /// bytes that it took, which are the progress.
+    /// Imports all that `next` gives in order, a round at a time on all threads. With each item it
+    /// gives the bytes that it took, which are the progress. `read` ends each feature that it
+    /// makes, and has working space of its own.
     pub fn gather_all<T: Sync, W: Default>(
         &mut self,
         placement: &Placement,
         mut next: impl FnMut() -> Result<Option<(T, usize)>, SourceError>,
         read: impl Fn(&mut Batch<'_>, &T, &mut W) -> Result<(), Fault> + Sync,
     ) -> Result<(), SourceError> {
-        loop {
+        let (size, mut ended) = (self.round(), false);
+        let mut round = || {
             let (mut items, mut bytes) = (Vec::new(), 0);
-            let mut ended = false;
-            while !ended && bytes + 128 * items.len() < self.round() {
+            while !ended && bytes + 128 * items.len() < size {
                 match next()? {
-                    Some((item, size)) => {
+                    Some((item, length)) => {
                         items.push(item);
-                        bytes += size;
+                        bytes += length;
                     }
                     None => ended = true,
                 }
             }
-            self.gather(placement, &items, &read)?;
+            Ok::<_, SourceError>((items, bytes))
+        };
+        let (mut items, mut bytes) = round()?;
+        while !items.is_empty() {
+            let (batches, following) =
+                workers::meanwhile(|| fill(placement, &items, &read), &mut round);
+            self.absorb(batches)?;
             self.job.progress.advance(bytes as u64)?;
-            if ended {
-                return Ok(());
-            }
+            (items, bytes) = following?;
         }
+        Ok(())
     }
+}
+
+/// Batches in order, each with what stopped it short.
+type Filled<'p> = Vec<(Batch<'p>, Result<(), Fault>)>;
+
+fn fill<'p, T: Sync, W: Default>(
+    placement: &'p Placement,
+    items: &[T],
+    read: &(impl Fn(&mut Batch<'_>, &T, &mut W) -> Result<(), Fault> + Sync),
+) -> Filled<'p> {
+    let share = items.len().div_ceil(8 * rayon::current_num_threads());
+    let one = |items: &[T]| {
+        let (mut batch, mut space) = (Batch::new(placement), W::default());
+        let outcome = items
+            .iter()
+            .try_for_each(|item| read(&mut batch, item, &mut space));
+        (batch, outcome)
+    };
+    let shares = items.par_chunks(share.max(1));
+    shares.with_max_len(1).map(one).collect()
 }
 
 /// Whether `layer` is among the `wanted` ones; where none is named, all are.

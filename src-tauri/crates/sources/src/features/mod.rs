@@ -103,18 +103,15 @@ pub(crate) fn import(
     }
     let key = Imports::key(&format!("{settings:?}"), &content, recipe);
 
-    // The sorter takes half of its share; the rest is for indices, vertices and the DEM's blocks.
-    let import = job
-        .imports
-        .get(key, job.memory / 2, job.progress, |importer| {
-            let origin = read(job, format, &sidecars, &grids, dem.as_ref(), importer)?;
-            // Otherwise the import would be filed under the hash of other content.
-            if stamps()? != before {
-                return Err(SourceError::new("the file changed while it was being read")
-                    .help("try again once it is written"));
-            }
-            Ok(origin)
-        })?;
+    let import = job.imports.get(key, job.memory, job.progress, |importer| {
+        let origin = read(job, format, &sidecars, &grids, dem.as_ref(), importer)?;
+        // Otherwise the import would be filed under the hash of other content.
+        if stamps()? != before {
+            return Err(SourceError::new("the file changed while it was being read")
+                .help("try again once it is written"));
+        }
+        Ok(origin)
+    })?;
     let assets = Assets {
         textures: assets::textures(job, &import)?,
         model: assets::instance(job)?,

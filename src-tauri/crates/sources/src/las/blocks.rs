@@ -1,6 +1,7 @@
 //! A file's point records in order, a block at a time, decompressed on all threads.
 
 use std::{
+    collections::HashSet,
     io::{Cursor, Seek, SeekFrom},
     panic::{AssertUnwindSafe, catch_unwind},
 };
@@ -36,10 +37,12 @@ struct Block {
 
 /// Calls `work` with each block's first ordinal and records, and `take` with the results in order,
 /// until it returns false. The blocks depend on the file alone. About `memory` bytes of them are in hand at once.
+/// Chunks that start at one of the offsets in `skipped` are not read.
 pub(super) fn read<T: Send>(
     data: &Data,
     header: &Header,
     memory: usize,
+    skipped: &HashSet<u64>,
     work: impl Fn(u64, &[u8]) -> T + Sync,
     mut take: impl FnMut(T) -> Result<bool, SourceError>,
 ) -> Result<(), SourceError> {
@@ -59,7 +62,7 @@ pub(super) fn read<T: Send>(
             }
         });
     let codec = header.is_compressed.then(|| codec(header)).transpose()?;
-    let blocks = match &codec {
+    let mut blocks: Vec<Block> = match &codec {
         None => plain.collect(),
         Some(codec) => match chunks(data, header, codec)? {
             Some(chunks) => chunks,
@@ -78,6 +81,7 @@ pub(super) fn read<T: Send>(
             }
         },
     };
+    blocks.retain(|block| !skipped.contains(&block.start));
     let largest = blocks
         .iter()
         .map(|block| block.count * length)

@@ -31,7 +31,8 @@ pub(super) struct Records {
     pub geo_keys: Vec<u16>,
     pub geo_doubles: Vec<f64>,
     pub laszip: Option<Vec<u8>>,
-    pub is_copc: bool,
+    /// Where a COPC file's octree is.
+    pub copc: Option<Vec<u8>>,
 }
 
 pub(super) struct Header {
@@ -160,7 +161,7 @@ impl Header {
 
     /// `las`, `laz` or `copc`.
     pub fn kind(&self) -> &'static str {
-        match (self.records.is_copc, self.is_compressed) {
+        match (self.records.copc.is_some(), self.is_compressed) {
             (true, _) => "copc",
             (_, true) => "laz",
             _ => "las",
@@ -246,7 +247,7 @@ impl Records {
                         .collect()
                 }
                 (b"laszip encoded", 22204) => self.laszip = Some(bytes()?),
-                (b"copc", 1) => self.is_copc = true,
+                (b"copc", 1) => self.copc = Some(bytes()?),
                 _ => {}
             }
             at = body.saturating_add(length);

@@ -1,11 +1,13 @@
 //! Point clouds: LAS, LAZ and COPC files, one or many, read into the tiler's [`CloudImporter`].
 
 mod blocks;
+mod copc;
 mod header;
 mod lattice;
 mod scan;
 
 use std::{
+    collections::HashSet,
     fs, io,
     path::{Path, PathBuf},
     sync::Arc,
@@ -198,6 +200,7 @@ fn first_frame(scan: &Scan<'_>) -> Result<DMat4, SourceError> {
         scan.data,
         &scan.header,
         0,
+        &HashSet::new(),
         |_, records| scan.frame_at(records),
         take,
     )?;
@@ -227,20 +230,30 @@ fn fill(
             .file_name()
             .unwrap_or_default()
             .to_string_lossy();
-        let outcome = blocks::read(scan.data, &scan.header, job.memory / 4, place, |placed| {
-            job.progress.advance(placed.bytes)?;
-            origin.skipped += placed.lost.len() as u64;
-            named.extend(
-                placed
-                    .lost
-                    .iter()
-                    .take(NAMED - named.len())
-                    .map(|point| format!("{file} #{point}")),
-            );
-            importer.push(&placed.points)?;
-            reach = placed.reach;
-            Ok(reach < f64::from(i32::MAX))
-        });
+        let outside = scan
+            .chunks_outside(job.recipe.bbox)
+            .map_err(|error| error.within(scan.name))?;
+        let outcome = blocks::read(
+            scan.data,
+            &scan.header,
+            job.memory / 4,
+            &outside,
+            place,
+            |placed| {
+                job.progress.advance(placed.bytes)?;
+                origin.skipped += placed.lost.len() as u64;
+                named.extend(
+                    placed
+                        .lost
+                        .iter()
+                        .take(NAMED - named.len())
+                        .map(|point| format!("{file} #{point}")),
+                );
+                importer.push(&placed.points)?;
+                reach = placed.reach;
+                Ok(reach < f64::from(i32::MAX))
+            },
+        );
         outcome.map_err(|error| error.within(scan.name))?;
         if reach >= f64::from(i32::MAX) {
             return Ok(Err(reach * frame.step));

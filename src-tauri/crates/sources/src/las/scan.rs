@@ -1,5 +1,7 @@
 //! One file of a point cloud: its CRS, and its points on their way into the import.
 
+use std::collections::HashSet;
+
 use glam::{DMat4, DVec3};
 use tegel_geo::{Crs, Geodetic};
 use tegel_tiler::{Placement, Recipe, ScanPoint, TilerError};
@@ -77,6 +79,18 @@ impl<'a> Scan<'a> {
             unit: self.unit,
             to_frame,
         }
+    }
+
+    /// The offsets of the chunks that a COPC file's octree shows to lie outside `area`.
+    pub fn chunks_outside(&self, area: Option<[f64; 4]>) -> Result<HashSet<u64>, SourceError> {
+        let Some((info, area)) = self.header.records.copc.as_ref().zip(area) else {
+            return Ok(HashSet::new());
+        };
+        let transformer = self.transformer(DMat4::IDENTITY);
+        super::copc::chunks_outside(self.data, info, area, |at| {
+            let [lon, lat, _] = Geodetic::from_ecef(transformer.exact(at.into())).to_degrees();
+            (lon + lat).is_finite().then_some([lon, lat])
+        })
     }
 
     /// A level frame among these records: on their median, which no stray point moves.

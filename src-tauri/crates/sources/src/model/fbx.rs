@@ -15,9 +15,29 @@ use crate::SourceError;
 
 /// What ufbx may allocate, twice over: this much for any file, and this much for each of its bytes.
 const ALLOWANCE: (usize, usize) = (256 << 20, 200);
+/// A scene cannot be streamed. It may take this much where no budget is stated, and never less than the second.
+const SCENE_BYTES: (u64, u64) = (4 << 30, 16 << 20);
 
 pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
-    let (job, bytes) = (reader.job, reader.job.data.read(0, usize::MAX)?);
+    let (job, size) = (reader.job, reader.job.data.length()?);
+    let budget = job
+        .stated_memory
+        .map_or(SCENE_BYTES.0, |bytes| bytes.max(SCENE_BYTES.1));
+    let too_large = || {
+        SourceError::new(format!(
+            "an FBX is read whole, and this one needs more than {} MiB of memory",
+            budget >> 20
+        ))
+        .help(
+            "allow more with --memory, or export it as glTF or OBJ, which are read piece by piece",
+        )
+    };
+    // The file, the parser's tree and the scene are all held for a moment.
+    let room = budget.checked_sub(size).ok_or_else(too_large)? / 2;
+    let (room, bytes) = (
+        usize::try_from(room).unwrap_or(usize::MAX).max(1),
+        job.data.read(0, usize::MAX)?,
+    );
     let mut options = LoadOpts {
         ignore_animation: true,
         evaluate_skinning: true,
@@ -32,7 +52,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
     (
         options.temp_allocator.memory_limit,
         options.result_allocator.memory_limit,
-    ) = (limit, limit);
+    ) = (limit.min(room), limit.min(room));
     // What the recipe states takes the place of what the file does.
     if job.recipe.up.is_none() {
         options.target_axes = CoordinateAxes::right_handed_z_up();
@@ -41,6 +61,9 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
         options.target_unit_meters = 1.0;
     }
     let scene = ufbx::load_memory(&bytes, options).map_err(|error| {
+        if error.type_ == ufbx::ErrorType::MemoryLimit && room < limit {
+            return too_large();
+        }
         SourceError::new(format!("the FBX cannot be read: {}", error.description))
             .help("check that the file is whole, or export it again")
     })?;

@@ -1,44 +1,105 @@
 //! GLB and glTF, through the decoder of tile contents.
 
-use std::collections::{HashMap, hash_map::Entry};
+use std::{
+    borrow::Cow,
+    collections::{HashMap, hash_map::Entry},
+    io::{Seek, SeekFrom},
+};
 
 use glam::Vec3;
 use percent_encoding::percent_decode_str;
+use serde::Deserialize;
 use tegel_content::{
     Content, DecodeOptions, FeatureIds, Instance, Material, NO_FEATURE, Primitive, Property,
-    Topology, decode_handing_over,
+    Storage, Topology, decode_stored,
 };
 use tegel_tiler::{ModelFrame, Stage, Up, Vertex};
 
-use super::{Reader, orientation};
-use crate::SourceError;
+use super::{Reader, orientation, shelf::Shelf};
+use crate::{SourceError, data::Data, text::BOM};
+
+/// The shelf's name for the file itself, which no buffer has.
+const ITSELF: &str = "#";
+
+fn path_of(uri: &str) -> Cow<'_, str> {
+    match uri.contains("://") {
+        true => uri.into(),
+        false => percent_decode_str(uri).decode_utf8_lossy(),
+    }
+}
+
+/// The URIs of the buffers in other files. Whatever is wrong here, decoding says.
+fn buffer_uris(data: &Data) -> Result<Vec<String>, SourceError> {
+    #[derive(Deserialize)]
+    struct Document {
+        buffers: Vec<Buffer>,
+    }
+    #[derive(Deserialize)]
+    struct Buffer {
+        uri: Option<String>,
+    }
+    let mut stream = data.stream()?;
+    if data.read(0, 4)? == b"glTF" {
+        // Past the header, and that of the JSON chunk.
+        stream.seek(SeekFrom::Start(20))?;
+    } else if data.read(0, BOM.len())? == BOM {
+        stream.seek(SeekFrom::Start(BOM.len() as u64))?;
+    }
+    let document = Document::deserialize(&mut serde_json::Deserializer::from_reader(stream));
+    let buffers = document
+        .map(|document| document.buffers)
+        .unwrap_or_default();
+    let uris = buffers.into_iter().filter_map(|buffer| buffer.uri);
+    Ok(uris.filter(|uri| !uri.starts_with("data:")).collect())
+}
+
+/// The file and its buffers on a shelf, if they are too large for memory.
+fn shelve(reader: &mut Reader) -> Result<Option<Shelf>, SourceError> {
+    let job = reader.job;
+    let mut files = vec![(ITSELF.to_owned(), job.data.clone())];
+    // What comes from a server is in memory anyway.
+    if job.scope.path().is_some() {
+        for uri in buffer_uris(job.data)? {
+            let found = reader.neighbours.open(&path_of(&uri));
+            files.extend(found.ok().map(|data| (uri, data)));
+        }
+    }
+    let sizes = files.iter().map(|(_, data)| data.length());
+    if sizes.sum::<Result<u64, _>>()? <= job.memory as u64 / 8 {
+        return Ok(None);
+    }
+    let mut shelf = Shelf::new(reader.importer.scratch())?;
+    for (uri, data) in &files {
+        job.progress.advance(0)?;
+        shelf.add(uri, data)?;
+    }
+    Ok(Some(shelf))
+}
 
 pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
-    let job = reader.job;
-    let up_axis = job.recipe.up.unwrap_or(Up::Y).into();
-    let mut resolve = |uri: &str| {
-        let path = match uri.contains("://") {
-            true => uri.into(),
-            false => percent_decode_str(uri).decode_utf8_lossy(),
-        };
-        reader.neighbours.read(&path)
-    };
+    let (job, shelf) = (reader.job, shelve(reader)?);
+    let mut resolve = |uri: &str| reader.neighbours.read(&path_of(uri));
     let mut stored = HashMap::new();
-    let mut store = |number, image| drop(stored.insert(number, reader.importer.image(&image)));
+    let mut store = |number, image| {
+        shelf.iter().for_each(Shelf::release);
+        stored.insert(number, reader.importer.image(&image));
+    };
     let options = DecodeOptions {
-        up_axis,
+        up_axis: job.recipe.up.unwrap_or(Up::Y).into(),
         images: true,
     };
-    let mut content = decode_handing_over(
-        &job.data.read(0, usize::MAX)?,
-        &options,
-        &mut resolve,
-        Some(&mut store),
-    )
-    .map_err(|error| {
-        SourceError::new(error)
-            .help("check that the file is whole, and that the files it names are beside it")
-    })?;
+    let storage = shelf.as_ref().map(|shelf| shelf as &dyn Storage);
+    let bytes = match storage.and_then(|storage| storage.buffer(ITSELF)) {
+        Some(mapped) => Cow::Borrowed(mapped),
+        None => job.data.read(0, usize::MAX)?.into(),
+    };
+    let mut content = decode_stored(&bytes, &options, &mut resolve, Some(&mut store), storage)
+        .map_err(|error| {
+            SourceError::new(error)
+                .help("check that the file is whole, and that the files it names are beside it")
+        })?;
+    drop(bytes);
+    let mut aside = shelf.map(Shelf::finish).transpose()?;
     let stored = stored
         .into_iter()
         .map(|(number, image)| Ok((number, image?)));
@@ -54,6 +115,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
     reader.origin.warnings = std::mem::take(&mut content.warnings);
     reader.origin.may_be_ecef = true;
 
+    let primitives = std::mem::take(&mut content.primitives);
     let mut copier = Copier {
         frame: reader.frame(Up::Z),
         reader,
@@ -62,10 +124,16 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
     };
     let (mut looks, placements) = (
         HashMap::new(),
-        content.primitives.iter().map(|p| p.instances.len() as u64),
+        primitives.iter().map(|p| p.instances.len() as u64),
     );
     job.progress.begin(Stage::Reading, placements.sum());
-    for primitive in &content.primitives {
+    for mut primitive in primitives {
+        if let Some(aside) = &mut aside {
+            aside.restore(&mut primitive)?;
+        }
+        if primitive.instances.is_empty() || is_blank(&primitive) {
+            continue;
+        }
         let key = (primitive.material, primitive.topology);
         if let Entry::Vacant(slot) = looks.entry(key) {
             slot.insert(
@@ -76,11 +144,18 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
             );
         }
         for instance in &primitive.instances {
-            copier.copy(primitive, instance, looks[&key])?;
+            copier.copy(&primitive, instance, looks[&key])?;
             job.progress.advance(1)?;
         }
     }
     Ok(copier.frame)
+}
+
+fn is_blank(primitive: &Primitive) -> bool {
+    match primitive.topology {
+        Topology::Points => primitive.positions.is_empty(),
+        _ => primitive.indices.is_empty(),
+    }
 }
 
 struct Copier<'a, 'r> {

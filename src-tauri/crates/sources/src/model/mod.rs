@@ -5,6 +5,7 @@ mod gltf;
 mod neighbours;
 mod obj;
 mod shading;
+mod shelf;
 
 use std::{path::Path, sync::Arc};
 

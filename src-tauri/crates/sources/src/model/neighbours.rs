@@ -44,12 +44,20 @@ impl<'a> Neighbours<'a> {
         self.take(format!("{EXACT}{name}")).ok()
     }
 
-    fn take(&mut self, reference: String) -> Result<Vec<u8>, String> {
+    /// The file that [`Self::read`] would read.
+    pub fn open(&mut self, reference: &str) -> Result<Data, String> {
+        self.ask(reference.replace('\\', "/"))
+    }
+
+    fn ask(&mut self, reference: String) -> Result<Data, String> {
         let found = self.find(&reference);
         self.asked.insert(reference);
-        found?
-            .read(0, usize::MAX)
-            .map_err(|error| error.to_string())
+        found
+    }
+
+    fn take(&mut self, reference: String) -> Result<Vec<u8>, String> {
+        let data = self.ask(reference)?;
+        data.read(0, usize::MAX).map_err(|error| error.to_string())
     }
 
     /// Notes that the model does without a file.

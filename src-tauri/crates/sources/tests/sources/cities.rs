@@ -5,7 +5,7 @@ use tegel_content::{Image, encode::TextureFormat};
 use tegel_sources::SourceErrorKind;
 
 use crate::{
-    outcome::{assert_near, corpus},
+    outcome::{Outcome, assert_near, corpus},
     studio::{Studio, export, root_content},
 };
 
@@ -273,6 +273,68 @@ fn citygml_has_typed_attributes_and_draws_a_shared_polygon_once() {
     );
     // The middle of UTM zone 32.
     assert_near([read.features[0].bounds[0]], [9.0], 1e-5);
+}
+
+#[test]
+fn citygml_follows_references_into_other_objects() {
+    let tree = |id: &str, east: u32, shape: &str| {
+        format!(
+            r#"<cityObjectMember><v:SolitaryVegetationObject gml:id="{id}"><v:lod2ImplicitRepresentation><ImplicitGeometry>
+{shape}<referencePoint><gml:Point><gml:pos>{east} 5700000 20</gml:pos></gml:Point></referencePoint>
+</ImplicitGeometry></v:lod2ImplicitRepresentation></v:SolitaryVegetationObject></cityObjectMember>"#
+        )
+    };
+    let polygon = r#"<gml:Polygon gml:id = 'crown'><gml:exterior><gml:LinearRing><gml:posList>0 0 0 4 0 0 0 0 3 0 0 0</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>"#;
+    let members = [
+        tree(
+            "twice-removed",
+            500_100,
+            r##"<relativeGMLGeometry xlink:href="#set"/>"##,
+        ),
+        tree(
+            "removed",
+            500_200,
+            r##"<gml:MultiSurface gml:id="set"><gml:surfaceMember xlink:href="#crown"/></gml:MultiSurface>"##,
+        ),
+        tree("owner", 500_300, polygon),
+        tree(
+            "lost",
+            500_400,
+            r##"<relativeGMLGeometry xlink:href="#nowhere"/>"##,
+        ),
+    ];
+    let text =
+        gml("EPSG:25832", WALL, "").replace("</CityModel>", &(members.concat() + "</CityModel>"));
+    let studio = Studio::new();
+    let read = studio.read(&studio.write("a.gml", text), json!({}));
+    assert_eq!(read.ids(), ["house", "twice-removed", "removed", "owner"]);
+    assert_near([read.area()], [45.0 + 3.0 * 6.0], 0.05);
+    assert!(
+        read.warnings()
+            .contains("\"lost\" (it refers to geometry that is not in the file)")
+    );
+}
+
+#[test]
+fn a_textured_city_refines_by_replacement_unless_told_otherwise() {
+    let inside = r##"<app:appearance><app:ParameterizedTexture><app:imageURI>wall.png</app:imageURI><app:TexCoordList>
+        <app:textureCoordinates ring="#ring">0 0 1 0 1 1 0 0</app:textureCoordinates></app:TexCoordList></app:ParameterizedTexture></app:appearance>"##;
+    let one = gml("EPSG:25832", WALL, inside);
+    let member = &one[one.find("<cityObjectMember>").unwrap()..];
+    let two = one.replace("</CityModel>", &member.replace("5700000", "5700050"));
+    let studio = Studio::new();
+    image::RgbImage::new(256, 256)
+        .save(studio.path("wall.png"))
+        .unwrap();
+    let input = studio.write("a.gml", two);
+    let [own, added] = [
+        json!({ "maxFeatures": 1 }),
+        json!({ "maxFeatures": 1, "refine": "add" }),
+    ]
+    .map(|settings| studio.read(&input, settings));
+    let width = |read: &Outcome| root_content(&read.tiling).images[0].width;
+    assert!(width(&own) <= 144 && width(&added) >= 256);
+    assert!(own.warnings().is_empty() && added.warnings().contains("full size"));
 }
 
 #[test]

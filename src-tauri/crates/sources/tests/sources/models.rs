@@ -6,14 +6,18 @@ use std::{
     sync::Arc,
 };
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{Vec2, Vec3};
 use image::{ImageFormat, Rgba, RgbaImage};
 use serde_json::{Value, json};
 use tegel_content::{Content, Image};
+use tegel_geo::triangle::squared_distance;
 use tegel_sources::Tiling;
 use tegel_tileset::Tile;
 
-use crate::studio::{Studio, decode, export, recipe, tileset};
+use crate::{
+    outcome::assert_near,
+    studio::{Studio, decode, export, recipe, tileset, triangles},
+};
 
 const SQUARE: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\n";
 
@@ -127,24 +131,92 @@ fn neighbours_meet_at_any_mix_of_levels_and_the_finest_keeps_every_triangle() {
 }
 
 #[test]
-fn the_error_covers_the_height_by_which_a_coarse_tile_is_off() {
+fn the_error_is_four_times_the_distance_to_what_was_left_out() {
     let tiling = tile(
         &Studio::new(),
-        hills(48),
-        json!({ "up": "z", "maxTriangles": 200 }),
+        hills(24),
+        json!({ "up": "z", "maxTriangles": 64 }),
     );
-    let (top, coarse) = (tileset(&tiling).root, root(&tiling));
-    let at: Vec<DVec3> = coarse.placed_positions().collect();
-    let off = coarse.primitives[0].indices.chunks(3).map(|corners| {
-        let middle = corners
+    let (top, coarse) = (tileset(&tiling).root, triangles(&root(&tiling)));
+    let leaves = top.walk().filter(|tile| tile.children.is_empty());
+    let fine = leaves.flat_map(|tile| triangles(&content(&tiling, tile)));
+    let distance = |point| {
+        let each = coarse
             .iter()
-            .map(|&corner| at[corner as usize])
-            .sum::<DVec3>()
-            / 3.0;
-        (middle.z - 3.0 * (middle.x / 5.0).sin() * (middle.y / 7.0).cos()).abs()
-    });
-    let ratio = top.geometric_error.unwrap() / off.fold(0.0, f64::max);
-    assert!((1.0..16.0).contains(&ratio), "{ratio}");
+            .map(|&triangle| squared_distance(point, triangle));
+        each.fold(f64::MAX, f64::min).sqrt()
+    };
+    let samples = fine.flat_map(|[a, b, c]| [a, b, c, (a + b + c) / 3.0]);
+    let furthest = samples.map(distance).fold(0.0, f64::max);
+    assert_near([top.geometric_error.unwrap()], [4.0 * furthest], 1e-4);
+}
+
+#[test]
+fn small_parts_are_whole_or_absent_and_cover_as_much_as_before() {
+    let mut obj = String::new();
+    for (x, y) in (0..20).flat_map(|y| (0..20).map(move |x| (5 * x, 5 * y))) {
+        let corners = [
+            [0, 1, 1],
+            [2, 1, 1],
+            [1, 0, 1],
+            [1, 2, 1],
+            [1, 1, 0],
+            [1, 1, 2],
+        ];
+        for [dx, dy, dz] in corners {
+            writeln!(obj, "v {} {} {}", x + dx, y + dy, dz + (x + y) % 7 * 3).unwrap();
+        }
+        for [a, b] in [[-6, -4], [-4, -5], [-5, -3], [-3, -6]] {
+            writeln!(obj, "f {a} {b} -1\nf {b} {a} -2").unwrap();
+        }
+    }
+    let settings = json!({ "up": "z", "maxTriangles": 1000, "scheme": "kd", "refine": "add" });
+    let tiling = tile(&Studio::new(), obj, settings);
+    let coarse = root(&tiling);
+    let faces = triangles(&coarse);
+    assert!((900..=1100).contains(&faces.len()) && faces.len().is_multiple_of(8));
+    assert!(open_edges(&[coarse]).is_empty());
+    // Each of the 400 octahedra has eight faces of √3 / 2 square metres.
+    let area: f64 = faces
+        .iter()
+        .map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0)
+        .sum();
+    assert_near([area / (1600.0 * 3f64.sqrt())], [1.0], 0.1);
+    let warnings = tiling.warnings().join("\n");
+    assert!(warnings.contains("scheme is not used") && warnings.contains("by replacement"));
+}
+
+#[test]
+fn a_gltf_beyond_the_budget_gives_the_same_tiles() {
+    let studio = landscape();
+    let glb = tile(&studio, hills(24), json!({ "up": "z", "textures": "png" }));
+    let glb = glb.cook("tiles/0/0.glb").unwrap().bytes;
+    let parsed = tegel_content::gltf::Glb::parse(&glb).unwrap();
+    let mut json: Value = serde_json::from_slice(parsed.json()).unwrap();
+    json["buffers"][0]["uri"] = "land%20mass.bin".into();
+    studio.write("land mass.bin", parsed.binary().unwrap());
+    for input in [
+        studio.write("a.glb", &glb),
+        studio.write("a.gltf", json.to_string()),
+    ] {
+        let [roomy, tight] = [1 << 30, 1 << 12].map(|bytes| {
+            let studio = Studio::new().with_memory(bytes);
+            export(&studio.read(&input, json!({ "maxTriangles": 500 })).tiling)
+        });
+        assert!(roomy.len() > 3 && roomy == tight);
+    }
+}
+
+#[test]
+fn an_fbx_beyond_a_stated_budget_is_refused() {
+    let zeros = "0,".repeat(1_500_000);
+    let text = format!(
+        "FBXHeaderExtension: {{\nFBXVersion: 7500\n}}\nObjects: {{\nGeometry: 1, \"Geometry::\", \"Mesh\" {{\nVertices: *1500000 {{\na: {zeros}0\n}}\n}}\n}}\n"
+    );
+    let studio = Studio::new().with_memory(16 << 20);
+    let error = studio.fails(&studio.write("a.fbx", text), json!({}));
+    assert!(error.message.contains("more than 16 MiB"), "{error}");
+    assert!(error.help.unwrap().contains("--memory"));
 }
 
 #[test]

@@ -119,6 +119,27 @@ fn a_wall_follows_a_dip_between_its_corners() {
 }
 
 #[test]
+fn the_inside_of_a_flat_polygon_follows_a_hill_that_misses_its_edges() {
+    let studio = Studio::new();
+    let hill = |column: f32, row: f32| {
+        300.0 + 8.0 * (-((column - 50.0).powi(2) + (row - 50.0).powi(2)) / 16.0).exp()
+    };
+    let (input, dem) = (block(&studio, 5.004), dem(&studio, 5.0, hill));
+    let flat = studio.read(&input, json!({ "clamp": dem, "heightField": "" }));
+    for [a, b, c] in crate::studio::triangles(&root_content(&flat.tiling)) {
+        let [lon, lat, height] = Geodetic::from_ecef((a + b + c) / 3.0).to_degrees();
+        let ground = hill(((lon - 5.0) * 1e4) as f32, ((52.01 - lat) * 1e4) as f32);
+        // Between its samples, the DEM itself is up to 0.25 m under the hill's top.
+        assert_near([height], [ground.into()], 0.36);
+        assert!((b - a).cross(c - a).dot(a) > 0.0);
+    }
+    // 137.4 m by 222.5 m, and the hill's slopes add little.
+    assert_near([flat.area() / (137.4 * 222.5)], [1.0], 0.005);
+    assert_eq!(flat.features[0].geometry()["type"], "Polygon");
+    assert_eq!(studio.read(&input, json!({ "clamp": dem })).triangles(), 12);
+}
+
+#[test]
 fn a_model_moves_onto_the_ground_as_one_body() {
     let studio = Studio::new();
     let input = studio.write("a.csv", "wkt\n\"SRID=4326;TIN Z(((5.004 52.004 7,5.006 52.004 7,5.006 52.004 12,5.004 52.004 7)))\"\n");

@@ -156,3 +156,22 @@ fn rings_that_meet_themselves_are_mended_where_that_has_one_meaning() {
             .contains("id \"A\" (a ring crosses itself)")
     );
 }
+
+#[test]
+fn a_row_of_totals_is_listed_and_is_not_taken_for_a_wrong_crs() {
+    let (studio, rows) = (Studio::new(), "name,lon,lat\nA,4,52\nTotal,5,52\nC,6,52\n");
+    let read = studio.read(
+        &studio.write("a.csv", format!("{rows}Grand total:,15,156\n")),
+        json!({}),
+    );
+    assert_eq!(read.features.len(), 3);
+    assert!(
+        read.warnings()
+            .contains("feature 3 (it is a row of totals)")
+    );
+    let unnamed = studio.fails(
+        &studio.write("a.csv", format!("{rows},15,156\n")),
+        json!({}),
+    );
+    assert!(unnamed.help.unwrap().contains("the 3 features before it"));
+}

@@ -183,6 +183,22 @@ fn tiles_depend_on_neither_threads_nor_memory() {
 }
 
 #[test]
+fn a_plan_that_is_made_on_disk_is_the_same() {
+    let text = collection(&city(400, 5.0));
+    let studios = [1 << 30, 4000].map(|memory| Studio::new().with_memory(memory));
+    for settings in [
+        json!({ "maxFeatures": 12, "bbox": [5.0, 52.0, 5.04, 52.04] }),
+        json!({ "maxBytes": 20_000, "scheme": "octree", "refine": "replace" }),
+    ] {
+        let recipe = recipe(settings);
+        let [roomy, tight] = studios
+            .each_ref()
+            .map(|studio| studio.tile(&text, &recipe).files().unwrap());
+        assert!(roomy.len() > 20 && roomy == tight);
+    }
+}
+
+#[test]
 fn editing_one_feature_changes_the_key_and_bytes_of_one_tile() {
     let (studio, recipe) = (
         Studio::new(),

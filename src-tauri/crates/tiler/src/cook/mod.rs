@@ -85,7 +85,7 @@ impl<'a> Ingredients<'a> {
                 _ => Detail::Full,
             },
             copyright: recipe.credit(import.origin().copyright.as_deref()),
-            records: import.read(places)?,
+            records: import.read(&places)?,
         })
     }
 
@@ -189,7 +189,8 @@ impl<'a> Ingredients<'a> {
                     PartKind::Points => (Mode::Points, POINT, false),
                     PartKind::Line => (Mode::Lines, LINE, false),
                     PartKind::Polygon if height > 0.0 => (Mode::Triangles, SOLID, false),
-                    PartKind::Polygon => (Mode::Triangles, SURFACE, true),
+                    PartKind::Relief if height > 0.0 => continue,
+                    PartKind::Polygon | PartKind::Relief => (Mode::Triangles, SURFACE, true),
                     PartKind::Face => (Mode::Triangles, SOLID, true),
                 };
                 let primary = own_colour.unwrap_or([plain[0], plain[1], plain[2], u8::MAX]);
@@ -212,6 +213,11 @@ impl<'a> Ingredients<'a> {
                     PartKind::Polygon if height > 0.0 => shaper.solid(mesh, height),
                     PartKind::Polygon => shaper.surface(mesh),
                     PartKind::Face => shaper.face(mesh),
+                    PartKind::Relief => {
+                        shaper.relief(mesh);
+                        // It takes the place of its polygon.
+                        parts.read(&mut shaper.rings);
+                    }
                 }
             }
         }

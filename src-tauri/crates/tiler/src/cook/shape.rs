@@ -140,6 +140,27 @@ impl Shaper {
         self.cap(mesh, first, true);
     }
 
+    /// Triangles on the terrain, shaded smoothly.
+    pub fn relief(&mut self, mesh: &mut Mesh) {
+        std::mem::swap(&mut self.triangles, &mut self.rings.triangles);
+        Cutter::new(&mut self.rings.positions, longest_edge(self.span))
+            .triangles(&mut self.triangles);
+        self.place();
+        let mut normals = vec![DVec3::ZERO; self.placed.len()];
+        for corners in self.triangles.as_chunks::<3>().0 {
+            let [a, b, c] = corners.map(|corner| self.placed[corner as usize].0);
+            let facing = (b - a).cross(c - a);
+            corners
+                .iter()
+                .for_each(|&at| normals[at as usize] += facing);
+        }
+        let first = mesh.vertex_count();
+        for (&(position, up), normal) in self.placed.iter().zip(normals) {
+            mesh.vertex(position, unit(normal, up));
+        }
+        self.cap(mesh, first, true);
+    }
+
     /// The placed positions of the latest part.
     pub fn positions(&self) -> impl Iterator<Item = DVec3> {
         self.placed.iter().map(|placed| placed.0)

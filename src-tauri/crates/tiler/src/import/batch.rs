@@ -13,6 +13,7 @@ use super::{
     ground,
     mend::{LongitudeCover, close_over_poles, longitudes, mend, turns_from, unwrap_rings},
     record::{self, Entry, PartKind, Parts, Rings, UNITS_PER_DEGREE},
+    relief,
     tangle::{Untangled, Untangler},
 };
 use crate::{Cell, METRES_PER_DEGREE, cook::sag};
@@ -233,11 +234,13 @@ impl<'a> Batch<'a> {
                 *range = [range[0].min(value), range[1].max(value)];
             }
         }
-        draft.shape += positions.len() as u32;
+        if kind != PartKind::Relief {
+            draft.shape += positions.len() as u32;
+        }
         draft.shape |= match kind {
             PartKind::Polygon => Entry::EXTRUDABLE,
             PartKind::Points => Entry::POINTS,
-            PartKind::Line | PartKind::Face => 0,
+            PartKind::Line | PartKind::Face | PartKind::Relief => 0,
         };
     }
 
@@ -256,6 +259,12 @@ impl<'a> Batch<'a> {
             };
             if !clamped {
                 self.draft.doubt = Some("the DEM has no data there, so it keeps its own heights");
+            } else if kind == PartKind::Polygon
+                && let Some(relief) = relief::triangulate(&self.mended, ground)
+            {
+                let polygon = std::mem::replace(&mut self.mended, relief);
+                self.store(PartKind::Relief, colour);
+                self.mended = polygon;
             }
             self.store(kind, colour);
         }

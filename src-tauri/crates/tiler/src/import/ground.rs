@@ -2,8 +2,8 @@
 
 use super::record::{PartKind, Parts, Rings};
 
-/// A draped edge strays from the terrain by at most this many metres.
-const TOLERANCE: f64 = 0.1;
+/// What is draped strays from the terrain by at most this many metres.
+pub(super) const TOLERANCE: f64 = 0.1;
 /// One edge is compared with the terrain at no more places than this.
 const MOST_SAMPLES: f64 = 1024.0;
 /// A model stands on those of its vertices that lie within this many metres of its lowest.

@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File},
-    io::{self, BufWriter, Write},
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
@@ -14,7 +14,7 @@ use super::{
     fields::Tallies,
     mend::LongitudeCover,
     record::{Entry, UNITS_PER_DEGREE, renumber_fields},
-    sort::{Curve, Sorter},
+    sort::{Curve, Piece, Sorter},
 };
 use crate::{Progress, Stage, TilerError};
 
@@ -64,6 +64,11 @@ impl Importer {
     /// The number of features pushed so far, skipped or not.
     pub fn count(&self) -> u64 {
         self.manifest.features + self.manifest.skipped
+    }
+
+    /// How many of those have a place on Earth.
+    pub fn placed(&self) -> u64 {
+        self.manifest.features
     }
 
     /// Appends the source's next features.
@@ -125,7 +130,10 @@ impl Importer {
         }
         self.id_hashes.append(&mut batch.id_hashes);
         self.sorter
-            .push(&batch.entries, &batch.records)
+            .push(Piece {
+                entries: batch.entries,
+                records: batch.records,
+            })
             .map_err(TilerError::cache(self.staging.path()))
     }
 
@@ -181,19 +189,20 @@ fn write_files(
     mut manifest: Manifest,
     progress: &Progress,
 ) -> io::Result<()> {
-    let create =
-        |name| File::create(folder.join(name)).map(|file| BufWriter::with_capacity(1 << 20, file));
-    let (mut index, mut records) = (create(INDEX)?, create(RECORDS)?);
-    sorter.finish(curve, |entry, record| {
-        index.write_all(bytemuck::bytes_of(&Entry {
-            offset: manifest.record_bytes,
-            ..entry
-        }))?;
-        manifest.record_bytes += record.len() as u64;
-        progress.advance(1).map_err(io::Error::other)?;
-        records.write_all(record)
+    let (mut index, mut records) = (
+        File::create(folder.join(INDEX))?,
+        File::create(folder.join(RECORDS))?,
+    );
+    sorter.finish(curve, |piece: &mut Piece| {
+        for entry in &mut piece.entries {
+            entry.offset += manifest.record_bytes;
+        }
+        manifest.record_bytes += piece.records.len() as u64;
+        progress
+            .advance(piece.entries.len() as u64)
+            .map_err(io::Error::other)?;
+        index.write_all(bytemuck::cast_slice(&piece.entries))?;
+        records.write_all(&piece.records)
     })?;
-    index.flush()?;
-    records.flush()?;
     fs::write(folder.join(MANIFEST), serde_json::to_vec(&manifest)?)
 }

@@ -35,7 +35,9 @@ pub(super) fn mend(mut kind: PartKind, source: &Rings, out: &mut Rings) -> Mende
                 unwrap_longitudes(&mut out.positions[start..], false);
                 out.positions.len() - start >= 2
             }
-            PartKind::Polygon | PartKind::Face => mend_ring(&mut kind, &mut out.positions, start),
+            PartKind::Polygon | PartKind::Face | PartKind::Relief => {
+                mend_ring(&mut kind, &mut out.positions, start)
+            }
         };
         if usable {
             out.end_ring();

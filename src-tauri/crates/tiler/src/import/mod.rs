@@ -4,9 +4,11 @@ mod batch;
 mod fields;
 mod ground;
 mod importer;
+mod index;
 mod mend;
 mod placement;
 pub(crate) mod record;
+mod relief;
 mod sort;
 mod tangle;
 
@@ -15,11 +17,11 @@ use std::{
     collections::BTreeMap,
     fs::{self, File},
     io,
+    ops::Range,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
-use memmap2::Mmap;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -36,10 +38,11 @@ pub use self::{
     tangle::{encloses, turn},
 };
 use crate::{Hook, Recipe, Textures, TilerError, assets::Pose, metres};
+use index::{Index, read_at};
 use record::{Entry, Record, UNITS_PER_DEGREE};
 
 /// Raise it with any change to the files or to what importing makes of a feature.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 const MANIFEST: &str = "manifest.json";
 const INDEX: &str = "index.bin";
 const RECORDS: &str = "records.bin";
@@ -90,7 +93,8 @@ type Derived<T> = Mutex<Option<(String, Arc<Vec<T>>)>>;
 pub struct Import {
     folder: PathBuf,
     manifest: Manifest,
-    index: Mmap,
+    index: Index,
+    memory: usize,
     records: File,
     heights: Derived<f32>,
     matches: Derived<bool>,
@@ -133,14 +137,11 @@ impl Import {
             if manifest.format != FORMAT || lengths != expected {
                 return Err(damaged());
             }
-            #[allow(unsafe_code)]
-            // SAFETY: an import's files are complete before its folder gets its name, and are
-            // never written again; removing them leaves the mapping intact.
-            let index = unsafe { Mmap::map(&index)? };
             Ok(Self {
                 folder: folder.into(),
                 manifest,
-                index,
+                index: Index::open(index)?,
+                memory: usize::MAX,
                 records,
                 heights: Mutex::default(),
                 matches: Mutex::default(),
@@ -149,6 +150,21 @@ impl Import {
             })
         };
         open().map_err(TilerError::cache(folder))
+    }
+
+    /// Reading it and planning on it will take about `memory` bytes. The tiles do not depend on that.
+    pub fn within(mut self, memory: usize) -> Self {
+        self.index.limit(memory / 8);
+        Self { memory, ..self }
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.memory
+    }
+
+    /// A folder for nameless temporary files. Its own may be removed while it is open.
+    pub(crate) fn scratch(&self) -> &Path {
+        self.folder.parent().unwrap_or(&self.folder)
     }
 
     /// What the source said of itself.
@@ -248,8 +264,15 @@ impl Import {
             .map(|field| (field.name.as_str(), field.column_type(self.features())))
     }
 
+    /// For looking up one here and there. To go through many, [`Self::entries_at`] takes less memory.
     pub(crate) fn entries(&self) -> &[Entry] {
-        bytemuck::try_cast_slice(&self.index).unwrap_or_default()
+        self.index.mapped()
+    }
+
+    pub(crate) fn entries_at(&self, places: Range<usize>) -> Result<Cow<'_, [Entry]>, TilerError> {
+        self.index
+            .range(places)
+            .map_err(TilerError::cache(&self.folder))
     }
 
     /// The feature's own id, else its unique `id` property, else `#` and its place in the source.
@@ -280,18 +303,20 @@ impl Import {
             .collect()
     }
 
-    /// Reads the features at these ascending places in the index. Near ones share a read.
-    ///
-    /// Records are read rather than mapped so that they never count as the process's memory.
-    pub(crate) fn read(
-        &self,
-        places: impl IntoIterator<Item = u32>,
-    ) -> Result<Records, TilerError> {
-        let mut entries: Vec<Entry> = places
-            .into_iter()
-            .map(|place| self.entries()[place as usize])
-            .collect();
-        let (mut bytes, mut window) = (Vec::new(), Vec::new());
+    /// Reads the features at these ascending places in the index.
+    pub(crate) fn read(&self, places: &[u32]) -> Result<Records, TilerError> {
+        self.records_of(
+            self.index
+                .pick(places)
+                .map_err(TilerError::cache(&self.folder))?,
+        )
+    }
+
+    /// Near records share a read. They are not mapped, so that they never count as memory.
+    fn records_of(&self, mut entries: Vec<Entry>) -> Result<Records, TilerError> {
+        let length: u64 = entries.iter().map(|entry| u64::from(entry.length)).sum();
+        let mut bytes = Vec::with_capacity(length.min(self.manifest.record_bytes) as usize);
+        let mut window = Vec::new();
         let near = |a: &Entry, b: &Entry| {
             b.offset
                 .wrapping_sub(a.offset)
@@ -364,12 +389,15 @@ impl Import {
         if let Some((_, values)) = kept.lock().as_ref().filter(|(known, _)| known == name) {
             return Ok(values.clone());
         }
-        let mut values = vec![T::default(); self.entries().len()];
+        let mut values = vec![T::default(); self.features() as usize];
         values
             .par_chunks_mut(BLOCK)
             .enumerate()
             .try_for_each(|(block, values)| {
-                let records = self.read(((block * BLOCK) as u32..).take(values.len()))?;
+                let records = self.records_of(
+                    self.entries_at(block * BLOCK..block * BLOCK + values.len())?
+                        .into_owned(),
+                )?;
                 values
                     .iter_mut()
                     .zip(records.iter())
@@ -409,25 +437,4 @@ pub(crate) fn wrap([west, south, east, north]: [f64; 4]) -> [f64; 4] {
         if east > 180.0 { east - 360.0 } else { east },
         north,
     ]
-}
-
-#[cfg(unix)]
-fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(windows)]
-fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    let mut done = 0;
-    while done < buffer.len() {
-        match std::os::windows::fs::FileExt::seek_read(
-            file,
-            &mut buffer[done..],
-            offset + done as u64,
-        )? {
-            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-            read => done += read,
-        }
-    }
-    Ok(())
 }

@@ -71,6 +71,8 @@ pub(crate) enum PartKind {
     Polygon,
     /// A flat surface anywhere in space: open rings, counter-clockwise from outside.
     Face,
+    /// The polygon that follows it, as triangles on the terrain: one list, and its triangles.
+    Relief,
 }
 
 /// Lists of positions: a polygon's rings, or the one list of a line or of points.
@@ -84,6 +86,8 @@ pub struct Rings {
     pub uvs: Vec<[f32; 2]>,
     /// The [`texture_key`] of the image that `uvs` refer to.
     pub(crate) texture: u64,
+    /// A relief's triangles, counter-clockwise from above.
+    pub(crate) triangles: Vec<u32>,
 }
 
 impl Rings {
@@ -92,6 +96,7 @@ impl Rings {
         self.positions.clear();
         self.ends.clear();
         self.uvs.clear();
+        self.triangles.clear();
     }
 
     /// Ends the ring that the latest positions make.
@@ -163,6 +168,9 @@ pub(crate) fn write_part(
     if textured != 0 {
         out.extend_from_slice(&rings.texture.to_le_bytes());
         out.extend_from_slice(bytemuck::cast_slice(&rings.uvs));
+    }
+    if kind == PartKind::Relief {
+        write_sized(out, bytemuck::cast_slice(&rings.triangles));
     }
 }
 
@@ -249,7 +257,7 @@ impl<'a> Parts<'a> {
 
     /// Reads the next part's positions into `rings`, and returns its kind and own colour.
     pub fn read(&mut self, rings: &mut Rings) -> Option<(PartKind, Option<[u8; 4]>)> {
-        use PartKind::{Face, Line, Points, Polygon};
+        use PartKind::{Face, Line, Points, Polygon, Relief};
         let [kind, axes] = self.0.array()?;
         let colour = self.0.array()?;
         rings.clear();
@@ -276,7 +284,18 @@ impl<'a> Parts<'a> {
                 rings.uvs.push([number()?, number()?]);
             }
         }
-        let kind = *[Points, Line, Polygon, Face].get(usize::from(kind & !TEXTURED))?;
+        let kind = *[Points, Line, Polygon, Face, Relief].get(usize::from(kind & !TEXTURED))?;
+        if kind == Relief {
+            let (corners, count) = (self.0.sized()?.as_chunks().0, rings.positions.len() as u32);
+            rings
+                .triangles
+                .extend(corners.iter().map(|&corner| u32::from_le_bytes(corner)));
+            rings
+                .triangles
+                .iter()
+                .all(|&corner| corner < count)
+                .then_some(())?;
+        }
         (rings.ends[0] > 0 && rings.ends.is_sorted())
             .then_some((kind, (colour != [0; 4]).then_some(colour)))
     }

@@ -3,19 +3,14 @@
 //! A tile never moves a vertex that it shares with a triangle outside it. So it meets each of its
 //! neighbours exactly, at whatever level that one is drawn.
 
-use std::{
-    collections::HashSet,
-    fs::File,
-    io::{self, Seek, Write},
-    path::Path,
-};
+use std::{collections::HashSet, fs::File, io, path::Path};
 
-use bytemuck::cast_slice;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::{
     Bounds, Look, Node, REDUCED, Triangle,
+    gauge::Gauge,
     patch::Patch,
     pile::{Heap, Knife, Spot, Tally},
     simplify::Simplifier,
@@ -106,6 +101,7 @@ impl Grower<'_> {
                     bounds: Bounds::of(&patch.vertices),
                     stored: self.store(&patch)?,
                     deviation: 0.0,
+                    swelling: 0.0,
                     grain: self.coarsest_texel(&patch, Detail::Full),
                     children: Vec::new(),
                 };
@@ -150,11 +146,29 @@ impl Grower<'_> {
                 .iter()
                 .fold(Bounds::EMPTY, |sum, child| sum.union(child.bounds)),
             stored: self.store(&simplified.patch)?,
-            deviation: simplified.deviation + most(|child| child.deviation),
+            deviation: self.deviation(
+                &Gauge::new(&simplified.patch),
+                &children,
+                most(|child| child.deviation),
+            )?,
+            swelling: simplified.swelling + most(|child| child.swelling),
             grain: simplified.grain.max(texel).max(most(|child| child.grain)),
             children,
         };
         Ok((node, simplified.patch))
+    }
+
+    /// How far the finest tiles under `nodes` lie from the gauge's at most, or else `least`.
+    fn deviation(&self, gauge: &Gauge, nodes: &[Node], least: f64) -> Result<f64, TilerError> {
+        let furthest = nodes.par_iter().map(|node| {
+            if !node.children.is_empty() {
+                return self.deviation(gauge, &node.children, least);
+            }
+            self.progress.advance(0)?;
+            let source = Patch::read(&mut self.patches.lock(), node.stored);
+            Ok(gauge.furthest(&source.map_err(TilerError::cache(self.folder))?, least))
+        });
+        furthest.try_reduce(|| least, |a, b| Ok(a.max(b)))
     }
 
     fn halve<'p>(
@@ -203,13 +217,8 @@ impl Grower<'_> {
     }
 
     fn store(&self, patch: &Patch) -> Result<(u64, usize, usize), TilerError> {
-        let mut file = self.patches.lock();
-        let mut write = || {
-            let offset = file.stream_position()?;
-            file.write_all(cast_slice(&patch.vertices))?;
-            file.write_all(cast_slice(&patch.indices))?;
-            Ok((offset, patch.vertices.len(), patch.indices.len()))
-        };
-        write().map_err(TilerError::cache(self.folder))
+        patch
+            .write(&mut self.patches.lock())
+            .map_err(TilerError::cache(self.folder))
     }
 }

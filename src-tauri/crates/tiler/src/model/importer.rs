@@ -211,7 +211,7 @@ impl ModelImporter {
             textures: &self.textures,
             max_triangles: recipe.max_triangles as usize,
             capacity: self.heap.capacity(),
-            patches: File::create(folder.join(PATCHES))
+            patches: File::create_new(folder.join(PATCHES))
                 .map_err(TilerError::cache(folder))?
                 .into(),
             progress,

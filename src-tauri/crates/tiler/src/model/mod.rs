@@ -1,10 +1,12 @@
 //! Models: triangles cut into tiles at import, and simplified upward into a tree.
 
 mod frame;
+mod gauge;
 mod grow;
 mod importer;
 mod normals;
 mod objects;
+mod parts;
 mod patch;
 mod pile;
 mod pipeline;
@@ -12,11 +14,10 @@ mod simplify;
 
 use std::{
     fs::{self, File},
-    io::{Read, Seek, SeekFrom},
     path::{Path, PathBuf},
 };
 
-use bytemuck::{Pod, Zeroable, cast_slice_mut};
+use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, Vec3};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -100,8 +101,10 @@ struct Node {
     bounds: Bounds,
     /// Where its patch begins in the file, and its numbers of vertices and indices.
     stored: (u64, usize, usize),
-    /// Metres by which its surface may lie from the source's.
+    /// Metres from it to the furthest of what it leaves out.
     deviation: f64,
+    /// Metres by which the parts that stand for a crowd reach beyond their true shapes.
+    swelling: f64,
     /// Metres across the smallest detail of colour that it shows; 0 where it shows all.
     grain: f64,
     children: Vec<Node>,
@@ -151,7 +154,7 @@ pub struct Model {
 
 impl Model {
     /// Raise it with any change to what an import stores, or to the tiles that are made of it.
-    pub const FORMAT: u32 = 1;
+    pub const FORMAT: u32 = 2;
 
     /// The import in `folder`, if a whole one of this format is there.
     pub fn open(folder: &Path) -> Option<Self> {
@@ -228,16 +231,6 @@ impl Model {
     }
 
     fn patch(&self, node: &Node) -> Result<Patch, TilerError> {
-        let (offset, vertices, indices) = node.stored;
-        let mut patch = Patch {
-            vertices: vec![Vertex::default(); vertices],
-            indices: vec![0; indices],
-        };
-        let mut file = self.patches.lock();
-        file.seek(SeekFrom::Start(offset))
-            .and_then(|_| file.read_exact(cast_slice_mut(&mut patch.vertices)))
-            .and_then(|()| file.read_exact(cast_slice_mut(&mut patch.indices)))
-            .map_err(TilerError::cache(&self.folder))?;
-        Ok(patch)
+        Patch::read(&mut self.patches.lock(), node.stored).map_err(TilerError::cache(&self.folder))
     }
 }

@@ -1,7 +1,12 @@
 //! One tile's geometry: distinct vertices, and triangles of them.
 
-use std::collections::BTreeMap;
+use std::{
+    collections::BTreeMap,
+    fs::File,
+    io::{self, Read, Seek, SeekFrom, Write},
+};
 
+use bytemuck::{cast_slice, cast_slice_mut, zeroed_vec};
 use glam::{DMat4, Vec3};
 use tegel_content::{Content, FeatureIds, Instance, Primitive, Topology};
 
@@ -53,6 +58,28 @@ impl Patch {
             all.vertices.extend(patch.vertices);
         }
         Self::of(&all.vertices, &all.indices)
+    }
+
+    /// Appends it to `file`, and gives its offset there and its numbers of vertices and indices.
+    pub fn write(&self, file: &mut File) -> io::Result<(u64, usize, usize)> {
+        let offset = file.seek(SeekFrom::End(0))?;
+        file.write_all(cast_slice(&self.vertices))?;
+        file.write_all(cast_slice(&self.indices))?;
+        Ok((offset, self.vertices.len(), self.indices.len()))
+    }
+
+    pub fn read(
+        file: &mut File,
+        (offset, vertices, indices): (u64, usize, usize),
+    ) -> io::Result<Self> {
+        let mut patch = Self {
+            vertices: zeroed_vec(vertices),
+            indices: zeroed_vec(indices),
+        };
+        file.seek(SeekFrom::Start(offset))?;
+        file.read_exact(cast_slice_mut(&mut patch.vertices))?;
+        file.read_exact(cast_slice_mut(&mut patch.indices))?;
+        Ok(patch)
     }
 
     pub fn triangles(&self) -> &[[u32; 3]] {

@@ -12,14 +12,14 @@ use tegel_tileset::{Refine, Tile, Tileset};
 
 use super::{Model, Node, REDUCED, normals, objects::Columns, patch::Patch};
 use crate::{
-    Baking, Cooked, Detail, Estimate, Features, Pipeline, Recipe, TilerError, Tiling, TreeForm,
-    repack,
+    Baking, Cooked, Detail, Estimate, Features, Pipeline, Recipe, Refinement, Scheme, TilerError,
+    Tiling, TreeForm, repack,
 };
 
 const TILESET: &str = "tileset.json";
-/// At a viewer's usual limit of 16 pixels, a tile gives way before its surface is 2 pixels off,
+/// At a viewer's usual limit of 16 pixels, a tile gives way before any of it is 4 pixels off,
 /// its texels are 2 pixels wide, or it is itself 4,096 pixels across.
-const PER_DEVIATION: f64 = 8.0;
+const PER_DEVIATION: f64 = 4.0;
 const PER_GRAIN: f64 = 8.0;
 const PER_DIAGONAL: f64 = 1.0 / 256.0;
 /// A parent's error is at least this many times its children's.
@@ -58,6 +58,14 @@ impl Model {
             (
                 recipe.tiling == Some(TreeForm::Implicit),
                 "a model's tree follows its triangles, so it is written as an explicit one",
+            ),
+            (
+                recipe.scheme != Scheme::default(),
+                "a model is divided where its triangles lie, so the scheme is not used",
+            ),
+            (
+                recipe.refine == Refinement::Add,
+                "a model's coarse tiles are simplified copies, so it refines by replacement",
             ),
             (
                 recipe.bbox.is_some(),
@@ -108,7 +116,7 @@ fn tile(node: &Node, way: &[usize]) -> Tile {
         child.geometric_error = Some(shared);
     }
     let diagonal = node.bounds.size().length();
-    let measured = (PER_DEVIATION * node.deviation)
+    let measured = (PER_DEVIATION * node.deviation.max(node.swelling))
         .max(PER_GRAIN * node.grain)
         .max(PER_DIAGONAL * diagonal);
     let error = if children.is_empty() {

@@ -1,4 +1,4 @@
-//! Makes a parent's geometry from its children's, and measures what that costs.
+//! Makes a parent's geometry from its children's.
 
 use bytemuck::cast_slice;
 use glam::Vec3;
@@ -6,8 +6,9 @@ use meshopt::{SimplifyOptions, SimplifyVertex, VertexDataAdapter};
 use tegel_content::{Topology, color};
 
 use super::{
-    Bounds, Vertex,
+    Vertex,
     grow::{Grower, Seams},
+    parts,
     patch::{Patch, WHITE, unit},
     pile::mapped_area,
 };
@@ -27,8 +28,8 @@ pub(super) struct Simplifier<'a> {
 
 pub(super) struct Simplified {
     pub patch: Patch,
-    /// See [`super::Node::deviation`]; from the children, not the source.
-    pub deviation: f64,
+    /// See [`super::Node::swelling`]; from the children, not the source.
+    pub swelling: f64,
     /// See [`super::Node::grain`].
     pub grain: f64,
 }
@@ -42,7 +43,7 @@ impl Simplifier<'_> {
         let (surface, loose): (Vec<[u32; 3]>, Vec<[u32; 3]>) =
             patch.triangles().iter().partition(is_surface);
         let (mut vertices, mut grain) = (patch.vertices, 0.0);
-        let (mut indices, mut deviation) = self.collapse(&vertices, surface.as_flattened())?;
+        let mut indices = self.collapse(&vertices, surface.as_flattened())?;
 
         // Seams between many small charts, materials or objects can hold nearly every vertex.
         let most = 3 * (2 * self.target).max(self.grower.max_triangles);
@@ -52,29 +53,41 @@ impl Simplifier<'_> {
                 .filter(|vertex| self.is_pinned(vertex))
                 .count()
         };
+        let swelling;
         if indices.len() > most && indices.len() > most + 6 * pinned() {
-            let plain = self.without_seams(&Patch::of(&vertices, surface.as_flattened()))?;
-            (indices, deviation) = self.collapse(&plain.vertices, &plain.indices)?;
+            let mut plain = self.without_seams(&Patch::of(&vertices, surface.as_flattened()))?;
+            indices = self.collapse(&plain.vertices, &plain.indices)?;
+            swelling = self.thin(&mut plain.vertices, &plain.indices, &mut indices);
             if indices.len() > most {
-                (indices, deviation) = self.cluster(&plain)?;
+                indices = self.cluster(&Patch {
+                    vertices: plain.vertices.clone(),
+                    indices,
+                })?;
             }
             grain = mean_edge(&plain.vertices, &indices);
             indices
                 .iter_mut()
                 .for_each(|index| *index += vertices.len() as u32);
             vertices.extend(plain.vertices);
+        } else {
+            swelling = self.thin(&mut vertices, surface.as_flattened(), &mut indices);
         }
 
         let step = loose.len().div_ceil(self.target).max(1);
-        if step > 1 {
-            let spacing = Bounds::of(&vertices).size().length() / (self.target as f64).sqrt();
-            deviation = deviation.max(spacing / 4.0);
-        }
         indices.extend(loose.iter().step_by(step).flatten());
         Ok(Simplified {
             patch: Patch::of(&vertices, &indices),
-            deviation,
+            swelling,
             grain,
+        })
+    }
+
+    fn thin(&self, vertices: &mut [Vertex], before: &[u32], after: &mut Vec<u32>) -> f64 {
+        if after.len() == before.len() {
+            return 0.0;
+        }
+        parts::thin(vertices, before, after, self.target, |vertex| {
+            self.is_pinned(vertex)
         })
     }
 
@@ -84,13 +97,9 @@ impl Simplifier<'_> {
     }
 
     /// Collapses edges. Those between charts, materials or objects only shorten along themselves.
-    fn collapse(
-        &self,
-        vertices: &[Vertex],
-        indices: &[u32],
-    ) -> Result<(Vec<u32>, f64), TilerError> {
+    fn collapse(&self, vertices: &[Vertex], indices: &[u32]) -> Result<Vec<u32>, TilerError> {
         if indices.len() <= 3 * self.target {
-            return Ok((indices.to_vec(), 0.0));
+            return Ok(indices.to_vec());
         }
         let (count, spots) = spots(vertices, indices);
         let mut seen = vec![(None, SimplifyVertex::None); count];
@@ -112,10 +121,7 @@ impl Simplifier<'_> {
         let flags: Vec<_> = spots.iter().map(flags).collect();
 
         let (attributes, width) = self.attributes(vertices, indices);
-        let (mut error, options) = (
-            0.0,
-            SimplifyOptions::ErrorAbsolute | SimplifyOptions::Permissive,
-        );
+        let options = SimplifyOptions::ErrorAbsolute | SimplifyOptions::Permissive;
         let (positions, target) = (adapter(vertices)?, 3 * self.target);
         let kept = match width {
             0 => meshopt::simplify_with_locks(
@@ -125,7 +131,7 @@ impl Simplifier<'_> {
                 target,
                 f32::MAX,
                 options,
-                Some(&mut error),
+                None,
             ),
             _ => meshopt::simplify_with_attributes_and_locks(
                 indices,
@@ -137,10 +143,10 @@ impl Simplifier<'_> {
                 target,
                 f32::MAX,
                 options | SimplifyOptions::ErrorClamped,
-                Some(&mut error),
+                None,
             ),
         };
-        Ok((kept, error.into()))
+        Ok(kept)
     }
 
     /// Weighted normals, texture coordinates and colours, as far as there are any, and their
@@ -220,13 +226,13 @@ impl Simplifier<'_> {
     }
 
     /// Merges the vertices in each cell of a grid, whatever joins them.
-    fn cluster(&self, patch: &Patch) -> Result<(Vec<u32>, f64), TilerError> {
+    fn cluster(&self, patch: &Patch) -> Result<Vec<u32>, TilerError> {
         let pinned: Vec<bool> = patch
             .vertices
             .iter()
             .map(|vertex| self.is_pinned(vertex))
             .collect();
-        let (positions, mut error) = (adapter(&patch.vertices)?, 0.0);
+        let positions = adapter(&patch.vertices)?;
         let target = 3 * (self.target + 2 * pinned.iter().filter(|&&is| is).count());
         let target = target.min(patch.indices.len());
         let kept = meshopt::simplify_sloppy_with_locks(
@@ -235,9 +241,9 @@ impl Simplifier<'_> {
             &pinned,
             target,
             1.0,
-            Some(&mut error),
+            None,
         );
-        Ok((kept, f64::from(error * meshopt::simplify_scale(&positions))))
+        Ok(kept)
     }
 }
 
@@ -247,7 +253,7 @@ fn adapter(vertices: &[Vertex]) -> Result<VertexDataAdapter<'_>, TilerError> {
 }
 
 /// The number of distinct positions in use, and which each vertex has; `u32::MAX` if it is unused.
-fn spots(vertices: &[Vertex], indices: &[u32]) -> (usize, Vec<u32>) {
+pub(super) fn spots(vertices: &[Vertex], indices: &[u32]) -> (usize, Vec<u32>) {
     let positions: Vec<_> = vertices.iter().map(|vertex| vertex.position).collect();
     meshopt::generate_vertex_remap(&positions, Some(indices))
 }

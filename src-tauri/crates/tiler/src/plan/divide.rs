@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use tegel_tileset::TileCoord;
 
-use super::{Extent, select::Item};
+use super::{Extent, item::Item};
 use crate::{Recipe, Scheme};
 
 /// A grid has at most this many cells a side, which keeps the deepest coordinates in a `u32`.
@@ -27,6 +27,24 @@ impl Cell {
             from: [west, south, low],
             to: [east, north, high],
         }
+    }
+
+    /// Along each axis, the least coordinate of its upper half.
+    pub fn limits(&self) -> [i32; 3] {
+        [0, 1, 2].map(|axis| self.from[axis].midpoint(self.to[axis]).ceil() as i32)
+    }
+
+    /// One of its four or eight equal cells, in Morton order.
+    pub fn child(mut self, index: u32, axes: usize) -> Self {
+        for axis in 0..axes {
+            let middle = self.from[axis].midpoint(self.to[axis]);
+            match index >> axis & 1 {
+                0 => self.to[axis] = middle,
+                _ => self.from[axis] = middle,
+            }
+        }
+        self.coord = self.coord.child(index);
+        self
     }
 }
 
@@ -52,7 +70,7 @@ pub(super) fn divide<'a>(
 
 /// Moves the items that pass `test` to the front and returns their number. Items that are
 /// in place stay untouched, which along the curve is nearly all of them.
-pub(super) fn partition(items: &mut [Item], test: impl Fn(&Item) -> bool) -> usize {
+fn partition(items: &mut [Item], test: impl Fn(&Item) -> bool) -> usize {
     let (mut front, mut back) = (0, items.len());
     loop {
         front += items[front..back]
@@ -73,36 +91,27 @@ pub(super) fn partition(items: &mut [Item], test: impl Fn(&Item) -> bool) -> usi
 
 /// Four or eight equal cells, in Morton order.
 fn halve_axes(cell: Cell, items: &mut [Item], axes: usize) -> Shares<'_> {
-    let mut parts = vec![(0, cell, items)];
+    let (mut parts, limits) = (vec![(0, items)], cell.limits());
     for axis in (0..axes).rev() {
-        let middle = cell.from[axis].midpoint(cell.to[axis]);
-        let limit = middle.ceil() as i32;
-        let halves = parts.into_iter().flat_map(|(index, cell, items)| {
-            let (mut low, mut high) = (cell, cell);
-            (low.to[axis], high.from[axis]) = (middle, middle);
-            let count = partition(items, |item| item.at[axis] < limit);
+        let halves = parts.into_iter().flat_map(|(index, items)| {
+            // With a constant axis, each loop is a few instructions.
+            let count = match axis {
+                0 => partition(items, |item| item.at(0) < limits[0]),
+                1 => partition(items, |item| item.at(1) < limits[1]),
+                _ => partition(items, |item| item.at(2) < limits[2]),
+            };
             let (below, above) = items.split_at_mut(count);
-            [(index, low, below), (index | 1 << axis, high, above)]
+            [(index, below), (index | 1 << axis, above)]
         });
         parts = halves.collect();
     }
-    parts
-        .into_iter()
-        .map(|(index, part, items)| {
-            (
-                Cell {
-                    coord: cell.coord.child(index),
-                    ..part
-                },
-                items,
-            )
-        })
-        .collect()
+    let share = |(index, items)| (cell.child(index, axes), items);
+    parts.into_iter().map(share).collect()
 }
 
 fn at_median(cell: Cell, items: &mut [Item]) -> Shares<'_> {
     let point = |item: &Item| Extent {
-        bounds: [item.at[0], item.at[1], item.at[0], item.at[1]],
+        bounds: [0, 1, 0, 1].map(|axis| item.at(axis)),
         heights: [0.0; 2],
     };
     let [width, depth, _] = items
@@ -112,7 +121,7 @@ fn at_median(cell: Cell, items: &mut [Item]) -> Shares<'_> {
         .size();
     let (axis, half) = (usize::from(depth > width), items.len() / 2);
     items.select_nth_unstable_by_key(half, |item| {
-        i64::from(item.at[axis]) << 32 | i64::from(item.place)
+        i64::from(item.at(axis)) << 32 | i64::from(item.place)
     });
     let (below, above) = items.split_at_mut(half);
     let child = |side| Cell {
@@ -129,7 +138,7 @@ fn into_grid<'a>(cell: Cell, items: &'a mut [Item], recipe: &Recipe, whole: &Ext
         [0, 1].map(|axis| (cell.to[axis] - cell.from[axis]).max(1.0) * side / size[axis].max(0.01))
     };
     let locate = |item: &Item, steps: [f64; 2]| {
-        [0, 1].map(|axis| ((f64::from(item.at[axis]) - cell.from[axis]) / steps[axis]) as u32)
+        [0, 1].map(|axis| ((f64::from(item.at(axis)) - cell.from[axis]) / steps[axis]) as u32)
     };
     let side = recipe.cell_size.unwrap_or_else(|| {
         // Shrinks the cells until the fullest fits the budget, judging by a sample.

@@ -1,5 +1,6 @@
 //! The space that features take up, in the index's units.
 
+use bytemuck::{Pod, Zeroable};
 use tegel_geo::Region;
 
 use crate::{
@@ -8,7 +9,8 @@ use crate::{
 };
 
 /// A box of longitude, latitude and height. Longitudes run on past 180°, so unions are plain.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
 pub(crate) struct Extent {
     /// West, south, east, north.
     pub bounds: [i32; 4],

@@ -1,52 +1,57 @@
 //! Chooses the features that a recipe keeps, and measures each for planning.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use rayon::prelude::*;
 
-use super::Extent;
+use super::{Extent, item::Item};
 use crate::{
     Assets, Baking, Import, InstanceModel, METRES_PER_DEGREE, Recipe, TilerError,
-    import::record::{Entry, TURN, UNITS_PER_DEGREE},
+    import::{
+        BLOCK,
+        record::{Entry, TURN, UNITS_PER_DEGREE},
+    },
+    pile::Pile,
 };
 
-/// A rank's low bits break ties between features of one size, so that picks spread evenly.
-const TIE_BITS: u32 = 0xfff;
-/// Ranks up to this belong to features without size. As `f32` bits it is next to nothing.
-const POINT_RANKS: u32 = 0x7f_ffff;
+/// Features that go to disk are measured this many at a time.
+const ROUND: usize = 32 * BLOCK;
+/// The place of an item that the recipe does not keep.
+const DROPPED: u32 = u32::MAX;
 
 /// What a texel is taken to cost: more than in a JPEG, as it is far dearer to the viewer.
 const BYTES_PER_TEXEL: f32 = 0.5;
 
-/// A feature while it is being sorted into tiles.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Item {
-    /// The bits of its size as an `f32`, which order as the sizes do.
-    rank: u32,
-    /// Its place in the index.
-    pub place: u32,
-    /// Its centre in index units, with the height in centimetres.
-    pub at: [i32; 3],
-    /// What it is expected to add to a tile.
-    pub bytes: u32,
+/// What the kept features come to.
+#[derive(Clone, Copy)]
+pub(super) struct Census {
+    pub extent: Extent,
+    /// Polygons that state no height.
+    pub heightless: u64,
+    /// Features that have instances, and no scale of their own for them.
+    pub scaleless: usize,
 }
 
-impl Item {
-    /// A total order, with the largest feature greatest.
-    #[inline]
-    pub fn importance(&self) -> u64 {
-        u64::from(self.rank) << 32 | u64::from(self.place)
-    }
+impl Census {
+    const EMPTY: Self = Self {
+        extent: Extent::EMPTY,
+        heightless: 0,
+        scaleless: 0,
+    };
 
-    /// Its diagonal in metres; `None` for a point.
-    pub fn size(&self) -> Option<f64> {
-        (self.rank > POINT_RANKS).then(|| f32::from_bits(self.rank | TIE_BITS).into())
+    #[inline]
+    fn and(self, other: Self) -> Self {
+        Self {
+            extent: self.extent.union(other.extent),
+            heightless: self.heightless + other.heightless,
+            scaleless: self.scaleless + other.scaleless,
+        }
     }
 }
 
 /// The index as one recipe sees it.
 pub(super) struct Selection<'a> {
-    entries: &'a [Entry],
+    import: &'a Import,
     heights: Option<Arc<Vec<f32>>>,
     matches: Option<Arc<Vec<bool>>>,
     default_height: f32,
@@ -75,7 +80,7 @@ impl<'a> Selection<'a> {
             ]
         });
         Ok(Self {
-            entries: import.entries(),
+            import,
             heights: import.heights(&recipe.height_field)?,
             matches: baking
                 .filter
@@ -107,22 +112,19 @@ impl<'a> Selection<'a> {
 
     /// How far a feature's instances reach from their points: sideways, downward and upward.
     #[inline]
-    fn reach(&self, place: usize) -> Option<[f64; 3]> {
-        let (model, scales) = self
-            .model
-            .as_ref()
-            .filter(|_| self.entries[place].has_points())?;
+    fn reach(&self, entry: &Entry, place: usize) -> Option<[f64; 3]> {
+        let (model, scales) = self.model.as_ref().filter(|_| entry.has_points())?;
         let scale = Some(f64::from(scales[place])).filter(|scale| !scale.is_nan());
         // The margin covers `f32` rotations, and the Earth's curve under a wide model.
         let [radius, down, up] = model.reach(scale.unwrap_or(self.default_scale) * 1.001);
         Some([radius, down + 1e-3, up + 1e-3 + radius * radius / 1.2e7])
     }
 
-    /// Whether a feature has instances, and no scale of its own for them.
-    pub fn lacks_scale(&self, place: usize) -> bool {
+    #[inline]
+    fn lacks_scale(&self, entry: &Entry, place: usize) -> bool {
         self.model
             .as_ref()
-            .is_some_and(|(_, scales)| self.entries[place].has_points() && scales[place].is_nan())
+            .is_some_and(|(_, scales)| entry.has_points() && scales[place].is_nan())
     }
 
     #[inline]
@@ -134,8 +136,8 @@ impl<'a> Selection<'a> {
     }
 
     #[inline]
-    fn extrusion(&self, place: usize) -> f32 {
-        if self.entries[place].is_extrudable() {
+    fn extrusion(&self, entry: &Entry, place: usize) -> f32 {
+        if entry.is_extrudable() {
             self.stated_height(place).unwrap_or(self.default_height)
         } else {
             0.0
@@ -143,15 +145,15 @@ impl<'a> Selection<'a> {
     }
 
     #[inline]
-    pub fn extent(&self, place: usize) -> Extent {
+    fn extent(&self, entry: &Entry, place: usize) -> Extent {
         let Entry {
             bounds,
             heights: [low, high],
             ..
-        } = self.entries[place];
+        } = *entry;
         // Covers the rounding of the height to `f32`, and of the sum.
-        let top = high + self.extrusion(place) * (1.0 + 2.0 * f32::EPSILON);
-        let Some([radius, down, up]) = self.reach(place) else {
+        let top = high + self.extrusion(entry, place) * (1.0 + 2.0 * f32::EPSILON);
+        let Some([radius, down, up]) = self.reach(entry, place) else {
             return Extent {
                 bounds,
                 heights: [low, top.next_up()],
@@ -180,9 +182,9 @@ impl<'a> Selection<'a> {
     }
 
     #[inline]
-    fn keeps(&self, place: usize) -> bool {
+    fn keeps(&self, entry: &Entry, place: usize) -> bool {
         let touches = |[west, south, east, north]: [i64; 4]| {
-            let own = self.entries[place].bounds.map(i64::from);
+            let own = entry.bounds.map(i64::from);
             own[1] <= north
                 && own[3] >= south
                 && [-TURN, 0, TURN]
@@ -192,63 +194,70 @@ impl<'a> Selection<'a> {
         self.matches.as_ref().is_none_or(|matches| matches[place]) && self.bbox.is_none_or(touches)
     }
 
-    /// The kept features in index order, their extent, and how many polygons state no height.
-    pub fn items(&self) -> (Vec<Item>, Extent, u64) {
-        let places = (0..self.entries.len()).into_par_iter().with_min_len(4096);
-        let mut items: Vec<Item> = places.map(|place| self.item(place)).collect();
-        if self.matches.is_some() || self.bbox.is_some() {
-            items.retain(|item| self.keeps(item.place as usize));
+    /// The kept features in index order: on disk, if they may be more than `capacity`.
+    pub fn survey(&self, capacity: usize) -> Result<(Pile<Item>, Census), TilerError> {
+        let count = self.import.features() as usize;
+        if count <= capacity {
+            let (items, census) = self.items(0..count)?;
+            return Ok((items.into(), census));
         }
-        let none = || (Extent::EMPTY, 0);
-        let (extent, heightless) = items
-            .par_iter()
-            .with_min_len(4096)
-            .map(|item| item.place as usize)
-            .map(|place| {
-                let heightless =
-                    self.entries[place].is_extrudable() && self.stated_height(place).is_none();
-                (self.extent(place), u64::from(heightless))
-            })
-            .reduce(none, |a, b| (a.0.union(b.0), a.1 + b.1));
-        (items, extent, heightless)
+        let (mut pile, mut all) = (Pile::new(0, 0), Census::EMPTY);
+        let folder = self.import.scratch();
+        for start in (0..count).step_by(ROUND) {
+            let (items, census) = self.items(start..count.min(start + ROUND))?;
+            all = all.and(census);
+            (items.into_iter())
+                .try_for_each(|item| pile.push(item, folder))
+                .map_err(TilerError::cache(folder))?;
+        }
+        Ok((pile, all))
+    }
+
+    fn items(&self, places: Range<usize>) -> Result<(Vec<Item>, Census), TilerError> {
+        let mut items: Vec<Item> = bytemuck::zeroed_vec(places.len());
+        let blocks = items.par_chunks_mut(BLOCK).enumerate();
+        let census = blocks.map(|(block, items)| {
+            let (first, mut census) = (places.start + block * BLOCK, Census::EMPTY);
+            let entries = self.import.entries_at(first..first + items.len())?;
+            for ((place, entry), item) in (first..).zip(entries.iter()).zip(items) {
+                if !self.keeps(entry, place) {
+                    item.place = DROPPED;
+                    continue;
+                }
+                *item = self.item(entry, place);
+                let heightless = entry.is_extrudable() && self.stated_height(place).is_none();
+                census = census.and(Census {
+                    extent: item.extent,
+                    heightless: heightless.into(),
+                    scaleless: self.lacks_scale(entry, place).into(),
+                });
+            }
+            Ok::<_, TilerError>(census)
+        });
+        let census = census.try_reduce(|| Census::EMPTY, |a, b| Ok(a.and(b)))?;
+        if self.matches.is_some() || self.bbox.is_some() {
+            items.retain(|item| item.place != DROPPED);
+        }
+        Ok((items, census))
     }
 
     #[inline]
-    fn item(&self, place: usize) -> Item {
-        let entry = &self.entries[place];
-        let [low, high] = self.extent(place).heights;
-        let span = entry.span + self.reach(place).map_or(0.0, |reach| 2.0 * reach[0] as f32);
+    fn item(&self, entry: &Entry, place: usize) -> Item {
+        let extent = self.extent(entry, place);
+        let [low, high] = extent.heights;
+        let reach = self.reach(entry, place);
+        let span = entry.span + reach.map_or(0.0, |reach| 2.0 * reach[0] as f32);
         let size = (span * span + (high - low) * (high - low)).sqrt();
-        let [x, y] = entry.centre();
-        let scatter = scatter(u64::from(x.cast_unsigned()) << 32 | u64::from(y.cast_unsigned()));
         // A corner of a solid has 6 vertices of 28 bytes and 12 indices; a flat one has 1 and 3.
         // The record holds the properties, and 16 bytes a position that the tile will not.
-        let per_position = if self.extrusion(place) > 0.0 {
+        let per_position = if self.extrusion(entry, place) > 0.0 {
             192 - 16
         } else {
             34 - 16
         };
-        Item {
-            rank: if size < 0.01 {
-                scatter & POINT_RANKS
-            } else {
-                size.to_bits() & !TIE_BITS | scatter & TIE_BITS
-            },
-            place: place as u32,
-            at: [x, y, (low.midpoint(high) * 100.0) as i32],
-            bytes: entry
-                .positions()
-                .saturating_mul(per_position)
-                .saturating_add(entry.length)
-                .saturating_add(self.texture_bytes(place)),
-        }
+        let bytes = (entry.positions().saturating_mul(per_position))
+            .saturating_add(entry.length)
+            .saturating_add(self.texture_bytes(place));
+        Item::new(place as u32, size, entry.centre(), extent, bytes)
     }
-}
-
-/// Bits that look random but follow from the position alone.
-#[inline]
-fn scatter(position: u64) -> u32 {
-    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
-    let mixed = position.wrapping_mul(GOLDEN);
-    ((mixed ^ mixed >> 32).wrapping_mul(GOLDEN) >> 32) as u32
 }

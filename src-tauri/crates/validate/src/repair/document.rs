@@ -63,14 +63,7 @@ impl Repairer<'_> {
         };
         // Regions and cells ignore transforms.
         tileset.root.walk_mut(|tile| {
-            let contents = tile
-                .contents
-                .iter_mut()
-                .filter_map(|content| content.bounding_volume.as_mut());
-            for volume in contents
-                .chain(&mut tile.viewer_request_volume)
-                .chain([&mut tile.bounding_volume])
-            {
+            for volume in tile.volumes_mut() {
                 if let BoundingVolume::Region(Region {
                     min_height,
                     max_height,

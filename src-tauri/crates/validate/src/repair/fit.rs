@@ -43,10 +43,9 @@ impl Fitter {
                 let world = self.transform.transform_point3(centre);
                 self.sphere(centre, points.iter().map(|point| point.distance(world)))
             }
-            BoundingVolume::Region(_) | BoundingVolume::S2(_) => BoundingVolume::Region(grown(
-                Region::fit(points.iter().copied().map(Geodetic::from_ecef))?,
-                MARGIN,
-            )),
+            BoundingVolume::Region(_) | BoundingVolume::S2(_) => BoundingVolume::Region(
+                Region::fit(points.iter().copied().map(Geodetic::from_ecef))?.grown(MARGIN),
+            ),
         })
     }
 
@@ -76,10 +75,12 @@ impl Fitter {
             }
             BoundingVolume::Region(_) | BoundingVolume::S2(_) => {
                 let regions: Option<Vec<Region>> = parts.iter().map(region_around).collect();
-                BoundingVolume::Region(grown(
-                    regions?.into_iter().reduce(|all, next| all.union(&next))?,
-                    MARGIN,
-                ))
+                BoundingVolume::Region(
+                    regions?
+                        .into_iter()
+                        .reduce(|all, next| all.union(&next))?
+                        .grown(MARGIN),
+                )
             }
         })
     }
@@ -136,19 +137,5 @@ fn region_around(volume: &BoundingVolume) -> Option<Region> {
     // It is sampled at most half a radius apart; between samples, the Earth bulges by d² / 8R.
     let shape = volume.bounding_box();
     let sampled = BoundingVolume::Box(shape).bounding_region()?;
-    Some(grown(sampled, shape.radius().powi(2) / (16.0 * SEMI_MAJOR)))
-}
-
-fn grown(region: Region, metres: f64) -> Region {
-    use std::f64::consts::{FRAC_PI_2, PI};
-    let angle = metres / SEMI_MAJOR;
-    let sideways = angle / region.south.abs().max(region.north.abs()).cos().max(1e-3);
-    Region {
-        west: (region.west - sideways).max(-PI),
-        south: (region.south - angle).max(-FRAC_PI_2),
-        east: (region.east + sideways).min(PI),
-        north: (region.north + angle).min(FRAC_PI_2),
-        min_height: region.min_height - metres,
-        max_height: region.max_height + metres,
-    }
+    Some(sampled.grown(shape.radius().powi(2) / (16.0 * SEMI_MAJOR)))
 }

@@ -21,6 +21,7 @@ use crate::opening::{Opener, stored_settings};
 use crate::output::Staged;
 use crate::{ExportReport, Problem, Result, Watch};
 
+pub use crate::export::{Shard, merge};
 pub use crate::query::Found;
 pub use crate::styling::read_style;
 pub use picture::{PictureOptions, PictureReport};
@@ -214,6 +215,15 @@ impl Batch {
     pub fn build(&self, target: &Path, replace: bool) -> Result<ExportReport> {
         export::Pending::new(self.parts.clone(), target, self.stage(target, replace)?)?
             .run(&self.opener, &self.watch)
+    }
+
+    /// Writes one share of [`Self::build`] as a folder, for [`merge`].
+    pub fn build_shard(&self, shard: Shard, target: &Path, replace: bool) -> Result<ExportReport> {
+        export::Pending::new(self.parts.clone(), target, self.stage(target, replace)?)?.run_shard(
+            shard,
+            &self.opener,
+            &self.watch,
+        )
     }
 
     /// Describes the input. A project is described by its layers together.

@@ -151,6 +151,7 @@ impl Draft {
                 self.tile(&path).refine = match refine {
                     Some(Refinement::Add) => Some(Refine::Add),
                     Some(Refinement::Replace) => Some(Refine::Replace),
+                    Some(Refinement::Auto) => None,
                     None => path.is_empty().then_some(Refine::Replace),
                 };
             }

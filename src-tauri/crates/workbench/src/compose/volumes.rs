@@ -227,7 +227,7 @@ impl Load {
             .map(BoundingVolume::bounding_region)
             .collect::<Option<_>>()?;
         let region = of_points
-            .map(|region| widened(region, MARGIN))
+            .map(|region| region.grown(MARGIN))
             .into_iter()
             .chain(regions)
             .reduce(|a, b| a.union(&b))?;
@@ -238,23 +238,8 @@ impl Load {
         Some(
             overhangs
                 .reduce(f64::max)
-                .map_or(region, |by| widened(region, by + MARGIN)),
+                .map_or(region, |by| region.grown(by + MARGIN)),
         )
-    }
-}
-
-fn widened(region: Region, metres: f64) -> Region {
-    use std::f64::consts::{FRAC_PI_2, PI};
-    // No radius of curvature is a hundredth less than the polar radius.
-    let north = 1.01 * metres / ellipsoid::SEMI_MINOR;
-    let east = north / region.south.abs().max(region.north.abs()).cos().max(1e-6);
-    Region {
-        west: (region.west - east).max(-PI),
-        south: (region.south - north).max(-FRAC_PI_2),
-        east: (region.east + east).min(PI),
-        north: (region.north + north).min(FRAC_PI_2),
-        min_height: region.min_height - metres,
-        max_height: region.max_height + metres,
     }
 }
 
@@ -358,14 +343,7 @@ pub(super) fn shift(tile: &mut Tile, above: &DMat4, by: DVec3) -> Result<()> {
     tile.transform = stated(above.inverse() * motion * frame);
     // Regions ignore transforms.
     tile.walk_mut(|tile| {
-        let contents = tile
-            .contents
-            .iter_mut()
-            .filter_map(|content| content.bounding_volume.as_mut());
-        for volume in contents
-            .chain(&mut tile.viewer_request_volume)
-            .chain([&mut tile.bounding_volume])
-        {
+        for volume in tile.volumes_mut() {
             if let BoundingVolume::Region(region) = volume {
                 let [low, high] = [DVec3::ZERO, DVec3::ONE].map(|corner| {
                     Geodetic::from_ecef(motion.transform_point3(region.point(corner).to_ecef()))

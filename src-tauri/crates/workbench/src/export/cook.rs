@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tegel_sources::Tiling;
 
-use super::ExportReport;
+use super::{ExportReport, Shard};
 use crate::{Problem, Result, Watch};
 
 const LEDGER_VERSION: u32 = 1;
@@ -84,16 +84,17 @@ impl Ledger {
     }
 }
 
-/// Writes every file of `tiling` under `prefix` in `folder`, and adds its totals to `report`.
+/// Writes the shard's files of `tiling` under `prefix` in `folder`, and adds its totals to `report`.
 pub(super) fn write_all(
     tiling: &Tiling,
+    shard: Shard,
     folder: &Path,
     prefix: &str,
     ledger: &mut Ledger,
     report: &mut ExportReport,
     watch: &Watch,
 ) -> Result<()> {
-    let paths = tiling.paths();
+    let paths = shard.share(tiling.paths());
     let unwritable = |error| Problem::unwritable(&ledger.target, &error);
     let parents: BTreeSet<_> = paths
         .iter()

@@ -38,6 +38,11 @@ impl Layout {
         self.names == [""]
     }
 
+    /// Whether it is one layer that Tegel tiles, whose plan then counts the tiles.
+    pub fn is_one_tiling(&self) -> bool {
+        self.stands_alone() && self.opened[0].source.tiling().is_some()
+    }
+
     /// Writes the root that joins the layers, if they need one.
     pub fn write_root(&self, folder: &Path) -> Result<()> {
         if self.stands_alone() {

@@ -3,6 +3,7 @@
 mod cook;
 mod join;
 mod layout;
+mod shard;
 
 use std::path::{Path, PathBuf};
 
@@ -15,6 +16,7 @@ use crate::output::Staged;
 use crate::{Problem, Result, Watch, styling};
 pub(crate) use join::{link_error, share_schema};
 pub(crate) use layout::{Layout, copy, is_plain};
+pub use shard::{Shard, merge};
 
 /// How many of the broken rules an error quotes.
 const QUOTED_ISSUES: usize = 5;
@@ -83,12 +85,32 @@ impl Pending {
     pub fn run(self, opener: &Opener, watch: &Watch) -> Result<ExportReport> {
         let folder = self.staged.tileset_folder();
         let layout = Layout::open(&self.parts, opener, watch)?;
-        let (mut report, mut ledger) = (ExportReport::default(), cook::Ledger::open(&self.target));
+        let mut ledger = cook::Ledger::open(&self.target);
+        let mut report = self.write(&layout, Shard::ALL, &folder, &mut ledger, opener, watch)?;
+        check(&folder, layout.is_one_tiling(), &mut report, opener, watch)
+            .map_err(|problem| problem.at(self.title()))?;
+        watch.report("Finishing", 0, 0)?;
+        self.staged.publish_tileset()?;
+        ledger.close();
+        Ok(report)
+    }
+
+    fn write(
+        &self,
+        layout: &Layout,
+        shard: Shard,
+        folder: &Path,
+        ledger: &mut cook::Ledger,
+        opener: &Opener,
+        watch: &Watch,
+    ) -> Result<ExportReport> {
+        let mut report = ExportReport::default();
         for ((part, opened), name) in self.parts.iter().zip(&layout.opened).zip(&layout.names) {
             let written = match opened.source.tiling() {
                 Some(tiling) => {
-                    cook::write_all(tiling, &folder, name, &mut ledger, &mut report, watch)
+                    cook::write_all(tiling, shard, folder, name, ledger, &mut report, watch)
                 }
+                None if !shard.leads() => Ok(()),
                 None => {
                     layout::spare_contents(opened, &self.target)?;
                     let recipe = &part.settings.recipe;
@@ -103,40 +125,51 @@ impl Pending {
                 }
             };
             written.map_err(|problem| problem.at(part.input.stored()))?;
-            let unbaked = styling::export_unbaked(&part.settings, opened, &folder.join(name))?;
-            report.warnings.extend(unbaked);
+            if shard.leads() {
+                let unbaked = styling::export_unbaked(&part.settings, opened, &folder.join(name))?;
+                report.warnings.extend(unbaked);
+            }
         }
-        layout.write_root(&folder)?;
-
-        let options = Options {
-            profile: Profile::Strict,
-            follow_remote: false,
-            ..Options::default()
-        };
-        let verdict = tegel_validate::validate(
-            &opener.fetcher.open_path(&folder)?,
-            &options,
-            &watch.observer("Validating"),
-        )?;
-        if !verdict.valid {
-            return Err(broken_rules(&verdict).at(self.title()));
+        if shard.leads() {
+            layout.write_root(folder)?;
         }
-        let warnings = verdict
-            .issues
-            .iter()
-            .filter(|issue| issue.severity == Severity::Warning);
-        report
-            .warnings
-            .extend(warnings.map(|issue| format!("{}: {}", issue.path, issue.message)));
-        if !layout.stands_alone() || layout.opened[0].source.tiling().is_none() {
-            (report.tiles, report.contents) = (verdict.checked.tiles, verdict.checked.contents);
-            report.bytes = verdict.checked.bytes as usize;
-        }
-        watch.report("Finishing", 0, 0)?;
-        self.staged.publish_tileset()?;
-        ledger.close();
         Ok(report)
     }
+}
+
+/// Validates a finished tileset. Unless `is_counted`, the report takes the validator's counts.
+fn check(
+    folder: &Path,
+    is_counted: bool,
+    report: &mut ExportReport,
+    opener: &Opener,
+    watch: &Watch,
+) -> Result<()> {
+    let options = Options {
+        profile: Profile::Strict,
+        follow_remote: false,
+        ..Options::default()
+    };
+    let verdict = tegel_validate::validate(
+        &opener.fetcher.open_path(folder)?,
+        &options,
+        &watch.observer("Validating"),
+    )?;
+    if !verdict.valid {
+        return Err(broken_rules(&verdict));
+    }
+    let warnings = verdict
+        .issues
+        .iter()
+        .filter(|issue| issue.severity == Severity::Warning);
+    report
+        .warnings
+        .extend(warnings.map(|issue| format!("{}: {}", issue.path, issue.message)));
+    if !is_counted {
+        (report.tiles, report.contents) = (verdict.checked.tiles, verdict.checked.contents);
+        report.bytes = verdict.checked.bytes as usize;
+    }
+    Ok(())
 }
 
 fn broken_rules(verdict: &Report) -> Problem {

@@ -39,6 +39,9 @@ pub(super) struct Screen {
     full_size_ms: f64,
     pub frame_ms: f64,
     pub frames: usize,
+    /// Milliseconds of work since the last frame, and see [`crate::api::Status::frame_times`].
+    pub prepared_ms: f64,
+    pub times: Vec<[f64; 2]>,
 }
 
 /// What is under a pixel.
@@ -63,6 +66,8 @@ impl Screen {
             full_size_ms: 0.0,
             frame_ms: 0.0,
             frames: 0,
+            prepared_ms: 0.0,
+            times: Vec::new(),
         }
     }
 
@@ -243,6 +248,9 @@ impl Studio {
         drawn?;
         (screen.frame_ms, screen.frames) = (now() - started, screen.frames + 1);
         screen.rough = quality != Quality::Full || divisor > 1 || is_outdated;
+        screen
+            .times
+            .push([std::mem::take(&mut screen.prepared_ms), screen.frame_ms]);
         if divisor == 1 {
             screen.full_size_ms = screen.frame_ms;
         }

@@ -185,11 +185,13 @@ impl Studio {
             replies
                 .into_iter()
                 .for_each(|(reply, sender)| reply.deliver(sender, &self.loading.runtime));
+            let started = now();
             if let Err(problem) = Problem::contain(|| self.advance()) {
                 // Stop the engines, or the same fault would come again at once.
                 self.paused = true;
                 self.report(problem);
             }
+            self.screen.prepared_ms += now() - started;
             self.reporting(Self::draw);
             self.publish_status();
             let wake = [

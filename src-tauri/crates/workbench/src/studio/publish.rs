@@ -119,6 +119,7 @@ impl Studio {
         }
         self.publish_session();
         let status = Box::new(self.status(settled));
+        self.screen.times.clear();
         self.publisher.send(&Event::Status { status });
         (
             self.publisher.touched,
@@ -177,6 +178,7 @@ impl Studio {
             frames: self.screen.frames,
             frame_ms: self.screen.frame_ms + self.cursors.engine_ms,
             engine_ms: self.cursors.engine_ms,
+            frame_times: self.screen.times.clone(),
             requests: counters.requests as usize,
             cache_hits: counters.cache_hits,
         }

@@ -1,6 +1,7 @@
 //! CityGML 1.0 to 3.0. One pass notes where the objects are; all threads then read one each.
 
 mod element;
+mod links;
 mod looks;
 mod object;
 mod surfaces;
@@ -14,7 +15,7 @@ use quick_xml::{Reader, events::Event};
 use tegel_geo::Crs;
 use tegel_tiler::{Progress, Stage};
 
-use self::{element::Element, looks::Looks, surfaces::Drawer};
+use self::{element::Element, links::Links, looks::Looks, surfaces::Drawer};
 use super::family::{self, Census};
 use crate::{
     SourceError,
@@ -58,6 +59,7 @@ struct Document<'a> {
     /// What lies within each member of the model.
     members: Vec<Range<u64>>,
     looks: Looks,
+    links: Links,
     crs: Option<String>,
 }
 
@@ -208,6 +210,7 @@ pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
         name: job.name,
         members: Vec::new(),
         looks: Looks::default(),
+        links: Links::default(),
         crs: None,
     };
     document.survey(job.progress)?;
@@ -240,20 +243,20 @@ pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
                 batch.doubt("it names another CRS than the file, in whose CRS it is read");
             }
             own.absorb(object);
-            let mut drawer = Drawer::new(
-                object,
-                [&own, &document.looks],
-                job.recipe.surfaces,
-                north_first,
-            );
-            for (member, lod) in family::chosen(&members, job.recipe.lod) {
-                for (_, geometry) in member
-                    .geometries
-                    .iter()
-                    .filter(|geometry| geometry.0 == lod)
-                {
-                    drawer.draw(geometry, &member.kind, batch)?;
-                }
+            let chosen = || {
+                family::chosen(&members, job.recipe.lod).flat_map(|(member, lod)| {
+                    let own = member
+                        .geometries
+                        .iter()
+                        .filter(move |(level, _)| *level == lod);
+                    own.map(move |(_, geometry)| (&member.kind, geometry))
+                })
+            };
+            let lenders = document.lenders(object, chosen().map(|(_, shape)| shape.property))?;
+            let looks = [&own, &document.looks];
+            let mut drawer = Drawer::new(object, looks, &lenders, job.recipe.surfaces, north_first);
+            for (kind, geometry) in chosen() {
+                drawer.draw(geometry, kind, batch)?;
             }
             batch.end_feature();
         }

@@ -3,6 +3,7 @@
 use std::{
     collections::{HashMap, HashSet},
     hash::{DefaultHasher, Hash, Hasher},
+    sync::Arc,
 };
 
 use glam::{DMat4, DVec3};
@@ -10,6 +11,7 @@ use tegel_tiler::{Batch, Misplaced, Rings, Surfaces};
 
 use super::{
     element::Element,
+    links::Lender,
     looks::{Looks, target},
     object::Geometry,
 };
@@ -33,8 +35,8 @@ struct Context {
 /// Draws the geometries of one feature.
 pub(super) struct Drawer<'a> {
     by_id: HashMap<&'a str, &'a Element>,
-    /// The feature's own, and the file's.
-    looks: [&'a Looks; 2],
+    /// The feature's own, the file's, and those of the objects that it refers into.
+    looks: Vec<&'a Looks>,
     surfaces: Surfaces,
     north_first: bool,
     /// The references that have been followed, and the hashes of the polygons that have been drawn.
@@ -47,15 +49,15 @@ impl<'a> Drawer<'a> {
     pub fn new(
         object: &'a Element,
         looks: [&'a Looks; 2],
+        lenders: &'a [Arc<Lender>],
         surfaces: Surfaces,
         north_first: bool,
     ) -> Self {
+        let objects = lenders.iter().map(|lender| &lender.element).chain([object]);
+        let theirs = lenders.iter().map(|lender| &lender.looks);
         Self {
-            by_id: object
-                .walk()
-                .filter_map(|element| Some((element.attribute("id")?, element)))
-                .collect(),
-            looks,
+            by_id: objects.flat_map(Element::by_id).collect(),
+            looks: looks.into_iter().chain(theirs).collect(),
             surfaces,
             north_first,
             followed: HashSet::new(),
@@ -106,7 +108,7 @@ impl<'a> Drawer<'a> {
             match self.by_id.get(id).filter(|_| context.depth < DEEPEST) {
                 Some(other) if self.followed.insert(id) => self.descend(other, context, batch)?,
                 Some(_) => {}
-                None => batch.flaw("it refers to geometry outside itself"),
+                None => batch.flaw("it refers to geometry that is not in the file"),
             }
         }
         match &*element.name {

@@ -23,6 +23,23 @@ use crate::{
 
 /// The header is looked for in this many bytes.
 const HEAD: usize = 1 << 20;
+/// What spreadsheets call a row of sums.
+const TOTALS: [&str; 14] = [
+    "total",
+    "totals",
+    "subtotal",
+    "sum",
+    "totaal",
+    "eindtotaal",
+    "summe",
+    "gesamt",
+    "gesamtergebnis",
+    "totale",
+    "somme",
+    "suma",
+    "合計",
+    "合计",
+];
 
 /// Whether the start of a file has a row that names coordinates or geometry.
 pub(crate) fn is_one(head: &[u8]) -> bool {
@@ -72,9 +89,23 @@ pub(crate) fn read(intake: &mut Intake<'_>, projection: Option<&Data>) -> Result
                 batch.property(name, content.cell(cell(row, index)));
             }
         }
-        geometry(row, header.position, &columns, point, batch)?;
+        match geometry(row, header.position, &columns, point, batch) {
+            // Added up, coordinates are nowhere.
+            Err(Misplaced::NotDegrees(_) | Misplaced::Outside(..)) if is_totals(row) => {
+                batch.flaw("it is a row of totals");
+            }
+            placed => placed?,
+        }
         batch.end_feature();
         Ok(())
+    })
+}
+
+fn is_totals(row: &StringRecord) -> bool {
+    row.iter().any(|cell| {
+        let cell = cell.to_lowercase();
+        let mut words = cell.split(|letter: char| !letter.is_alphabetic());
+        words.any(|word| TOTALS.contains(&word))
     })
 }
 

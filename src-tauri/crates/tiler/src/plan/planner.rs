@@ -1,0 +1,216 @@
+//! Grows the tree: a full tile keeps its largest features, and deals the rest to its children.
+//!
+//! Features that are too many for memory are dealt on disk, which gives the same tree.
+
+use std::{cmp::Reverse, io, path::Path};
+
+use rayon::prelude::*;
+
+use super::{
+    COARSE_TEXELS, Extent, Node,
+    divide::{Cell, divide},
+    item::{COVER_STEPS, Item, Podium},
+    select::Selection,
+};
+use crate::{Recipe, Refinement, Scheme, pile::Pile};
+
+/// A missing feature is more noticeable than a displaced vertex. At the usual limit of 16
+/// pixels, this factor brings a feature in by the time it is 4 pixels across.
+const ERROR_PER_SIZE: f64 = 4.0;
+/// Features too small to see one by one still show as a crowd. This factor brings them in by the
+/// time that their diagonals, squared, add up to a square of 96 pixels.
+const ERROR_PER_CROWD: f64 = 1.0 / 6.0;
+/// A parent's error is at least this many times its children's.
+const ERROR_STEP: f64 = 1.25;
+/// A replaced tile has about a million texels, so a thousand along its diagonal. This factor
+/// brings the next level in when those are a pixel across.
+const ERROR_PER_TEXTURED_DIAGONAL: f64 = 16.0 / 1000.0;
+/// Tiles at this level take whatever is left, as when many features share one position.
+const DEEPEST_LEVEL: u32 = 24;
+
+pub(super) struct Planner<'a> {
+    pub selection: Selection<'a>,
+    pub recipe: &'a Recipe,
+    pub whole: Extent,
+    /// The items that memory holds.
+    pub capacity: usize,
+    pub folder: &'a Path,
+}
+
+/// A tile, with the sum of [`Item::cover`] over the distinct features in and below it.
+pub(super) struct Grown {
+    pub node: Node,
+    cover: u128,
+}
+
+/// What a full tile keeps.
+struct Pick {
+    own: Vec<Item>,
+    /// The most important feature that it does not.
+    left_out: Item,
+}
+
+impl Planner<'_> {
+    fn replaces(&self) -> bool {
+        self.recipe.refine == Refinement::Replace
+    }
+
+    fn podium(&self) -> Podium {
+        Podium::new(self.recipe.max_features as usize + 1)
+    }
+
+    pub fn of_pile(&self, cell: Cell, pile: Pile<Item>) -> io::Result<Grown> {
+        let few = self.capacity.max(self.recipe.max_features as usize);
+        if pile.count() <= few as u64 || cell.coord.level == DEEPEST_LEVEL {
+            return Ok(self.of_items(cell, &mut pile.load()?));
+        }
+        let mut podium = self.podium();
+        pile.scan(|batch| {
+            podium.consider(batch);
+            Ok(true)
+        })?;
+        let (numbers, mut largest, mut seen) = (podium.finish(), Vec::new(), 0);
+        pile.scan(|batch| {
+            let here = numbers[largest.len()..].iter();
+            largest.extend(here.map_while(|number| batch.get(number - seen).copied()));
+            seen += batch.len();
+            Ok(largest.len() < numbers.len())
+        })?;
+        let pick = self.pick(largest);
+
+        let axes = 2 + usize::from(self.recipe.scheme == Scheme::Octree);
+        let limits = cell.limits();
+        let mut piles: Vec<_> = (0..1 << axes).map(|_| Pile::new(0, 0)).collect();
+        pile.scan(|batch| {
+            for item in batch.iter().filter(|item| self.descends(item, &pick)) {
+                let side = |axis| usize::from(item.at(axis) >= limits[axis]) << axis;
+                piles[(0..axes).map(side).sum::<usize>()].push(*item, self.folder)?;
+            }
+            Ok(true)
+        })?;
+        drop(pile);
+        // They take turns, as each may fill the memory.
+        let children = (0..)
+            .zip(piles)
+            .filter(|(_, pile)| pile.count() > 0)
+            .map(|(index, pile)| self.of_pile(cell.child(index, axes), pile));
+        Ok(self.parent(cell, &pick, children.collect::<io::Result<_>>()?))
+    }
+
+    fn of_items(&self, cell: Cell, items: &mut [Item]) -> Grown {
+        let fits = items.len() <= self.recipe.max_features as usize
+            && weigh(items) <= self.recipe.max_bytes.into();
+        if fits || items.len() == 1 || cell.coord.level == DEEPEST_LEVEL {
+            return holding(cell, items);
+        }
+        let mut podium = self.podium();
+        podium.consider(items);
+        let numbers = podium.finish();
+        let pick = self.pick(numbers.iter().map(|&number| items[number]).collect());
+        let mut rest = items.len();
+        for &number in numbers.iter().rev() {
+            if !self.descends(&items[number], &pick) {
+                rest -= 1;
+                items.swap(number, rest);
+            }
+        }
+        let children = divide(cell, &mut items[..rest], self.recipe, &self.whole)
+            .into_par_iter()
+            .map(|(cell, items)| self.of_items(cell, items));
+        self.parent(cell, &pick, children.collect())
+    }
+
+    #[inline]
+    fn descends(&self, item: &Item, pick: &Pick) -> bool {
+        self.replaces() || item.importance() <= pick.left_out.importance()
+    }
+
+    /// A tile that is replaced carries reduced textures, which leave room for more features.
+    fn spared(&self, item: &Item) -> u64 {
+        match self.replaces() {
+            true => self.selection.texture_bytes(item.place as usize).into(),
+            false => 0,
+        }
+    }
+
+    /// As many of the two or more `largest` as the budget allows, but neither none nor all.
+    fn pick(&self, mut largest: Vec<Item>) -> Pick {
+        let cost = |item: &Item| u64::from(item.bytes) - self.spared(item);
+        let (budget, mut kept) = (u64::from(self.recipe.max_bytes), largest.len() - 1);
+        let order = |item: &Item| Reverse(item.importance());
+        if largest.iter().map(cost).sum::<u64>() <= budget {
+            largest.select_nth_unstable_by_key(kept, order);
+        } else {
+            largest.sort_unstable_by_key(order);
+            let mut total = 0;
+            let within = largest.iter().take_while(|item| {
+                total += cost(item);
+                total <= budget
+            });
+            kept = within.count().clamp(1, kept);
+        }
+        let left_out = largest[kept];
+        largest.truncate(kept);
+        Pick {
+            own: largest,
+            left_out,
+        }
+    }
+
+    fn parent(&self, cell: Cell, Pick { own, left_out }: &Pick, children: Vec<Grown>) -> Grown {
+        let Grown { mut node, cover } = holding(cell, own);
+        let spared: u64 = own.iter().map(|item| self.spared(item)).sum();
+        node.bytes -= spared - spared.min(u64::from(COARSE_TEXELS / 2));
+        let under: u128 = children.iter().map(|child| child.cover).sum();
+        let all = if self.replaces() {
+            under
+        } else {
+            under + cover
+        };
+        let crowd = ((all - cover) as f64 / COVER_STEPS).sqrt();
+        node.children = children.into_iter().map(|child| child.node).collect();
+
+        // Siblings share one error, so that they refine together rather than by quadrant.
+        let errors = node.children.iter().map(|child| child.error);
+        let below = errors.fold(0.0, f64::max);
+        for child in &mut node.children {
+            node.extent = node.extent.union(child.extent);
+            if !child.children.is_empty() {
+                child.error = below;
+            }
+        }
+        // Points have no size: what is missing shows as the gaps between those that were kept.
+        let spacing = || node.extent.diagonal() / (own.len() as f64).sqrt();
+        let measured = left_out
+            .size()
+            .map_or_else(spacing, |size| size * ERROR_PER_SIZE);
+        let blur = if spared > 0 {
+            node.extent.diagonal() * ERROR_PER_TEXTURED_DIAGONAL
+        } else {
+            0.0
+        };
+        let measured = measured.max(crowd * ERROR_PER_CROWD).max(blur);
+        node.error = (measured.max(below * ERROR_STEP) * 100.0).ceil().max(1.0) / 100.0;
+        Grown { node, cover: all }
+    }
+}
+
+/// A leaf with these features.
+fn holding(cell: Cell, items: &[Item]) -> Grown {
+    let extents = items.iter().map(|item| item.extent);
+    Grown {
+        node: Node {
+            coord: cell.coord,
+            extent: extents.fold(Extent::EMPTY, Extent::union),
+            error: 0.0,
+            places: items.iter().map(|item| item.place).collect(),
+            bytes: weigh(items),
+            children: Vec::new(),
+        },
+        cover: items.iter().map(|item| u128::from(item.cover())).sum(),
+    }
+}
+
+fn weigh(items: &[Item]) -> u64 {
+    items.iter().map(|item| u64::from(item.bytes)).sum()
+}
