@@ -3,11 +3,19 @@
 mod cut;
 pub mod mercator;
 mod mvt;
+mod paint;
+mod role;
+mod subdivide;
 mod tile;
 pub mod world;
 
 pub use cut::{Figure, TileBuilder};
 pub use mvt::{MvtError, decode, encode};
+pub use paint::{Brush, Cap, Join, Paint, Pen, Setting, Stroke};
+pub use role::Role;
+pub use subdivide::{
+    FillVertex, Granularity, Meshes, NORTH_POLE, Part, SOUTH_POLE, Segment, Triangles,
+};
 pub use tile::{
     Anchor, BUFFER, EXTENT, Geometry, Point, Shape, TileAddress, VectorLayer, VectorTile,
 };

@@ -25,6 +25,8 @@ pub(crate) struct Palette {
     /// The ground and the sky as seen from orbit.
     pub(crate) planet: Rgba,
     pub(crate) space: Rgba,
+    /// Under the base map.
+    pub(crate) sea: Rgba,
     /// The horizon from there.
     pub(crate) atmosphere: Rgba,
     pub(crate) panel: Rgba,
@@ -39,6 +41,7 @@ const LIGHT: Palette = Palette {
     zenith: [146, 184, 226, 255],
     planet: [176, 196, 214, 255],
     space: [222, 227, 234, 255],
+    sea: [164, 194, 220, 255],
     atmosphere: [232, 243, 255, 255],
     panel: [252, 252, 253, 245],
     text: [28, 33, 40, 255],
@@ -52,6 +55,7 @@ const DARK: Palette = Palette {
     zenith: [20, 28, 44, 255],
     planet: [35, 46, 62, 255],
     space: [11, 13, 18, 255],
+    sea: [21, 32, 50, 255],
     atmosphere: [92, 134, 196, 255],
     panel: [22, 25, 31, 253],
     text: [228, 232, 238, 255],

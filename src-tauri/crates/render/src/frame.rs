@@ -3,7 +3,7 @@
 use glam::DMat4;
 use tegel_geo::View;
 
-use crate::{GpuContent, Overlay, Rgba, Theme};
+use crate::{GpuContent, MapLayer, Overlay, Rgba, Theme};
 
 /// All that one picture shows.
 #[derive(Clone, Copy)]
@@ -12,6 +12,12 @@ pub struct Frame<'a> {
     pub view: &'a View,
     /// The contents.
     pub items: &'a [Item<'a>],
+    /// Vector tiles from the bottom up, all behind the contents.
+    pub maps: &'a [MapLayer<'a>],
+    /// What [`Backdrop::Globe`] shows from afar, on the sea.
+    pub base_map: Option<&'a MapLayer<'a>>,
+    /// Whether vector tiles show where they are cut.
+    pub subdivision: bool,
     /// What shows where no content does.
     pub backdrop: Backdrop,
     /// The height above the ellipsoid at which [`Backdrop::Globe`] is drawn. Setting it to where
@@ -37,6 +43,9 @@ impl<'a> Frame<'a> {
         Self {
             view,
             items,
+            maps: &[],
+            base_map: None,
+            subdivision: false,
             backdrop: Backdrop::Globe,
             ground: 0.0,
             flatness: 0.0,
@@ -50,7 +59,7 @@ impl<'a> Frame<'a> {
 
     /// Whether anything is drawn with `projectTile`.
     pub(crate) fn has_map_layers(&self) -> bool {
-        self.is_on_earth()
+        self.base_map.is_some() || !self.maps.is_empty()
     }
 
     pub(crate) fn size(&self) -> [u32; 2] {

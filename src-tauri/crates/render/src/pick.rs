@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::camera::{NEAR, Window};
 use crate::draw_list::DrawList;
-use crate::pipelines::{DEPTH_FORMAT, Stage, Target, begin_pass};
+use crate::pipelines::{DEPTH_FORMAT, Stage, Target, begin_pass, set_rank};
 use crate::readback::Readback;
 use crate::{Frame, RenderError, Renderer};
 
@@ -12,7 +12,7 @@ use crate::{Frame, RenderError, Renderer};
 const REACH: i32 = 3;
 const SIDE: i32 = 2 * REACH + 1;
 
-const TARGET: Target = Target {
+pub(crate) const TARGET: Target = Target {
     format: wgpu::TextureFormat::Rgba32Uint,
     samples: 1,
 };
@@ -35,7 +35,13 @@ impl Renderer {
         if x >= frame.view.width || y >= frame.view.height {
             return Ok(None);
         }
+        let frame = &Frame {
+            base_map: None,
+            subdivision: false,
+            ..*frame
+        };
         let gpu = &self.gpu;
+        self.latitude.update(gpu, frame, true)?;
         let centre = DVec2::new(x.into(), y.into()) + 0.5;
         let size = [SIDE as u32; 2];
         let readback = Readback::new(gpu, size, TARGET.format)?;
@@ -43,9 +49,16 @@ impl Renderer {
             let depth = gpu.attachment(size, DEPTH_FORMAT, 1, wgpu::TextureUsages::empty())?;
             let window = Window::around(frame.view, centre, SIDE as u32);
             let list = DrawList::new(gpu, &mut self.uniforms, frame, &window);
+            let maps = self
+                .maps
+                .list(gpu, frame, &window, self.latitude.correction());
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
             let mut pass = begin_pass(&mut encoder, &readback.texture, None, &depth);
             list.record(&mut pass, &mut self.contents, TARGET, Stage::Pick);
+            for index in 0..frame.maps.len() {
+                set_rank(&mut pass, size, Some(index as u32 + 1));
+                self.maps.record_layer(&mut pass, &maps, index, TARGET);
+            }
             drop(pass);
             gpu.queue.submit([encoder.finish()]);
             Ok(())
@@ -58,16 +71,20 @@ impl Renderer {
             .zip(records)
             .filter(|&(offset, [item, .., thin])| item > 0 && (thin > 0 || offset == DVec2::ZERO))
             .min_by_key(|(offset, _)| offset.length_squared() as u32);
-        Ok(nearest.map(|(offset, [item, row, depth, _])| {
-            let ray = frame.view.ray(centre + offset);
+        Ok(nearest.and_then(|(offset, [item, row, depth, _])| {
+            let (ray, projection) = (frame.view.ray(centre + offset), frame.projection());
             let ahead = NEAR / f64::from(f32::from_bits(depth));
-            Pick {
+            let position = match depth {
+                0 => projection.ground(ray, frame.map_height())?,
+                _ => {
+                    projection.unplace(ray.at(ahead / ray.direction.dot(-frame.view.axes().z_axis)))
+                }
+            };
+            Some(Pick {
                 item: item as usize - 1,
                 feature: row.checked_sub(1),
-                position: frame
-                    .projection()
-                    .unplace(ray.at(ahead / ray.direction.dot(-frame.view.axes().z_axis))),
-            }
+                position,
+            })
         }))
     }
 }

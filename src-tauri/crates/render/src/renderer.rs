@@ -1,13 +1,14 @@
-//! Draws a frame: opaque contents and point clouds, the backdrop behind them, what blends, then the overlay.
+//! Draws a frame: opaque contents and point clouds, the backdrop and the map layers behind them, what blends, then the overlay.
 
 use wgpu::TextureUsages;
 
 use crate::bindings::FrameBuffer;
 use crate::camera::Window;
 use crate::draw_list::DrawList;
+use crate::map::MapPainter;
 use crate::pipelines::{
     BackdropPipeline, ContentPipelines, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline, Stage,
-    Target, begin_pass,
+    Target, begin_pass, set_rank,
 };
 use crate::projection::LatitudeProbe;
 use crate::readback::Readback;
@@ -19,6 +20,7 @@ pub struct Renderer {
     pub(crate) uniforms: FrameBuffer,
     pub(crate) contents: ContentPipelines,
     pub(crate) latitude: LatitudeProbe,
+    pub(crate) maps: MapPainter,
     backdrop: BackdropPipeline,
     eye_dome: EyeDomePipeline,
     overlay: OverlayPipeline,
@@ -55,6 +57,7 @@ impl Renderer {
             uniforms: FrameBuffer::new(gpu, wgpu::BufferUsages::UNIFORM),
             contents: ContentPipelines::new(gpu),
             latitude: LatitudeProbe::new(gpu),
+            maps: MapPainter::new(gpu),
             backdrop: BackdropPipeline::new(gpu),
             eye_dome: EyeDomePipeline::new(gpu),
             overlay: OverlayPipeline::new(gpu),
@@ -87,7 +90,11 @@ impl Renderer {
                 ..
             } = kept.insert(attachments);
 
-            let list = DrawList::new(gpu, &mut self.uniforms, frame, &Window::whole(frame.view));
+            let window = Window::whole(frame.view);
+            let list = DrawList::new(gpu, &mut self.uniforms, frame, &window);
+            let maps = self
+                .maps
+                .list(gpu, frame, &window, self.latitude.correction());
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
             if list.has_clouds() {
                 let clouds = self.eye_dome.clouds(gpu, texture)?;
@@ -106,7 +113,16 @@ impl Renderer {
             if list.has_clouds() {
                 self.eye_dome.record(&mut pass, frame, target);
             }
+            let (size, mut rank) = ([texture.width(), texture.height()], 1);
+            set_rank(&mut pass, size, Some(rank));
+            self.maps.record_base(&mut pass, &maps, target);
             self.backdrop.record(gpu, &mut pass, frame, target);
+            for index in 0..frame.maps.len() {
+                rank += 1;
+                set_rank(&mut pass, size, Some(rank));
+                self.maps.record_layer(&mut pass, &maps, index, target);
+            }
+            set_rank(&mut pass, size, None);
             list.record(&mut pass, &mut self.contents, target, Stage::Translucent);
             if frame.wireframe && gpu.draws_wireframe() {
                 list.record(&mut pass, &mut self.contents, target, Stage::Wire);

@@ -109,6 +109,18 @@ impl Styler {
         self
     }
 
+    /// Starts each feature from `color` instead of white.
+    pub fn over(mut self, color: Rgba) -> Self {
+        struct Primer(Rgba);
+        impl Middleware for Primer {
+            fn apply(&self, _: Rows, drafts: &mut [Draft], _: &mut Faults) {
+                drafts.iter_mut().for_each(|draft| draft.color = self.0);
+            }
+        }
+        self.middlewares.insert(0, (0, Arc::new(Primer(color))));
+        self
+    }
+
     /// Whether it needs [`tegel_content::Content::describe_points`].
     pub fn reads_points(&self) -> bool {
         self.reads_points

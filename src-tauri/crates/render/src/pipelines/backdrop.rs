@@ -8,6 +8,7 @@ use tegel_geo::{Geodetic, mercator};
 use super::{Family, Recipe, Target, wgsl};
 use crate::bindings::{UNIFORM, layout};
 use crate::color::to_linear;
+use crate::map::Underlay;
 use crate::{Backdrop, Frame, Gpu};
 
 /// The least distance between the eye and the drawn globe, in metres. An eye that goes lower, as
@@ -121,7 +122,7 @@ impl Ground {
         }
     }
 
-    fn uniform(&self, frame: &Frame) -> BackdropUniform {
+    fn uniform(&self, frame: &Frame, under: Option<&Underlay>) -> BackdropUniform {
         let pack = |vector: DVec3, scalar: f64| vector.extend(scalar).as_vec4();
         let rays = self.from_world
             * frame.view.axes()
@@ -139,17 +140,18 @@ impl Ground {
             phase_x: pack(phase(self.foot.x), 0.0),
             spacing: pack(self.spacing / f64::from(frame.pixel_ratio), 0.0),
             phase_y: pack(phase(self.foot.y), 0.0),
-            ground_and_veil: ground.with_w(1.0),
+            ground_and_veil: ground.with_w(under.map_or(1.0, |under| under.veil)),
             line_and_air: (ground + to_linear(palette.grid) - to_linear(palette.ground))
                 .with_w(0.45 * self.remoteness as f32),
-            horizon_and_presence: fade(palette.horizon, palette.atmosphere).with_w(1.0),
+            horizon_and_presence: fade(palette.horizon, palette.atmosphere)
+                .with_w(under.map_or(1.0, |under| under.presence)),
             zenith: fade(palette.zenith, palette.space),
         }
     }
 }
 
 pub(crate) struct BackdropPipeline {
-    family: Family<(Target, Shape, bool)>,
+    family: Family<(Target, Shape, bool, bool)>,
     uniform: wgpu::Buffer,
     binding: wgpu::BindGroup,
 }
@@ -166,7 +168,7 @@ impl BackdropPipeline {
         }
     }
 
-    /// Fills whatever nothing opaque has covered.
+    /// Fills whatever nothing opaque has covered, and lays air and graticule over the base map.
     pub(crate) fn record(
         &mut self,
         gpu: &Gpu,
@@ -181,16 +183,18 @@ impl BackdropPipeline {
             Backdrop::Grid { height } => Ground::plane(frame, height, pixel_angle),
             Backdrop::Transparent => return,
         };
-        let uniform = ground.uniform(frame);
+        let under = Underlay::of(frame);
+        let (uniform, blends) = (ground.uniform(frame, under.as_ref()), under.is_some());
         gpu.queue
             .write_buffer(&self.uniform, 0, bytemuck::bytes_of(&uniform));
         pass.set_pipeline(
             self.family
-                .get((target, ground.shape, ground.near), || Recipe {
+                .get((target, ground.shape, ground.near, blends), || Recipe {
                     overrides: vec![
                         ("SHAPE", (ground.shape as u8).into()),
                         ("NEAR", ground.near.into()),
                     ],
+                    blends,
                     ..Recipe::new(target)
                 }),
         );

@@ -3,6 +3,7 @@
 mod backdrop;
 mod content;
 mod eye_dome;
+mod map;
 mod mesh;
 mod overlay;
 mod points;
@@ -14,6 +15,7 @@ use std::hash::Hash;
 pub(crate) use backdrop::BackdropPipeline;
 pub(crate) use content::{ContentPipelines, Stage, Variant};
 pub(crate) use eye_dome::EyeDomePipeline;
+pub(crate) use map::{Figure, MapPipelines};
 pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
 pub(crate) use projected::{ProbePipeline, set_rank};
 use projected::{Projected, projected};

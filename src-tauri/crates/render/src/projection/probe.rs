@@ -88,7 +88,9 @@ impl LatitudeProbe {
         let near = |probe: &Self| probe.measured.filter(|(at, _)| (at - row).abs() < STRIDE);
         if self.pending.is_none() && near(self).is_none_or(|(_, when)| when.elapsed() > PERIOD) {
             self.pending = Some(gpu.guarded(|| self.start(gpu, frame, row))?);
-            self.receive(gpu, waits)?;
+            if waits {
+                self.receive(gpu, true)?;
+            }
         }
         self.outdated = near(self).is_none();
         Ok(())

@@ -90,6 +90,8 @@ wire! {
         pub style_file: Option<String>,
         /// Whether an export holds the style, and so looks as the viewport does.
         pub bake: bool,
+        /// How it is painted where it is drawn as a map.
+        pub paint: tegel_map::Paint,
         /// CQL2 text: only these features belong to the layer. Empty for all.
         pub filter: String,
         /// Heavier layers load first.
@@ -213,6 +215,7 @@ impl Default for LayerSettings {
             style: Chain::default(),
             style_file: None,
             bake: true,
+            paint: Default::default(),
             filter: String::new(),
             weight: 1.0,
             draw_once: false,

@@ -101,6 +101,9 @@ impl Batch {
             stage.warnings.push(format!("no tile is drawn at a maximum error of {asked} px from here, so {max_sse} px was used"));
         }
 
+        if options.basemap && camera.on_earth {
+            stage.load_base_map(view)?;
+        }
         let (layers, faults) = (stage.views(), stage.faults());
         let display = Display {
             dark: false,
@@ -110,6 +113,7 @@ impl Batch {
         };
         let subject = Subject {
             layers: &layers,
+            base_map: stage.base_map.view(),
             display: &display,
             selection: None,
             shows_plan: false,

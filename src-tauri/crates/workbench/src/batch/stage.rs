@@ -9,7 +9,7 @@ use tegel_render::Gpu;
 
 use super::Batch;
 use crate::runtime::{now, runtime};
-use crate::stream::{Decoding, LayerView, Loading, SharedContents, Stream};
+use crate::stream::{BaseMap, Decoding, LayerView, Loading, SharedContents, Stream};
 use crate::styling::styler;
 use crate::{Result, Watch};
 
@@ -23,6 +23,7 @@ pub(super) struct Stage {
     pub warnings: Vec<String>,
     /// From 0 for the globe to 1 for the flat map.
     pub flatness: f64,
+    pub base_map: BaseMap,
     names: Vec<String>,
     arrivals: mpsc::Receiver<()>,
     watch: Watch,
@@ -45,6 +46,7 @@ impl Stage {
             streams: Vec::new(),
             warnings: Vec::new(),
             flatness: 0.0,
+            base_map: BaseMap::new(loading.clone())?,
             names,
             arrivals,
             watch: batch.watch.clone(),
@@ -55,6 +57,7 @@ impl Stage {
                 .open(&part.input, &part.settings, false, &batch.watch)?;
             let mut stream = Stream::new(loading.clone(), Settings::default());
             stream.restyle(styler(&part.settings, Some(&opened))?);
+            stream.host.paint = part.settings.paint.clone();
             stream.show(&opened, part.settings.draw_once);
             stage.streams.push(stream);
             stage.warnings.extend(opened.warnings);
@@ -72,6 +75,7 @@ impl Stage {
 
     /// Loads what `view` needs, and nothing for views that may follow.
     pub fn look(&mut self, view: View, max_sse: f64, horizon_culling: bool) -> Result<()> {
+        let ground = crate::picture::ground(&self.views(), true, &view);
         for stream in &mut self.streams {
             stream.mapper.set_settings(Settings {
                 selector: SelectorSettings {
@@ -91,9 +95,23 @@ impl Stage {
                     ..RetrySettings::default()
                 },
             });
-            stream.mapper.set_view(view);
+            stream.look(view, ground);
         }
         self.settle()
+    }
+
+    /// Loads as much of the base map as `view` shows.
+    pub fn load_base_map(&mut self, view: View) -> Result<()> {
+        loop {
+            self.watch.report("Loading", 0, 0)?;
+            self.base_map.advance(Some(view), self.flatness);
+            if self.base_map.is_settled() {
+                return Ok(());
+            }
+            if self.base_map.next_tick().is_none_or(|due| due > now()) {
+                self.arrivals.recv_timeout(PATIENCE).unwrap_or_default();
+            }
+        }
     }
 
     pub fn settle(&mut self) -> Result<()> {

@@ -2,10 +2,11 @@
 
 mod annotations;
 mod colouring;
+mod maps;
 mod palette;
 
-use tegel_geo::{Geodetic, View};
-use tegel_render::{Backdrop, Frame, Highlight, Item, Overlay, Theme};
+use tegel_geo::{Geodetic, Region, View};
+use tegel_render::{Backdrop, Frame, Highlight, Item, MapLayer, Overlay, Theme};
 use tegel_tileset::TileId;
 
 use crate::api::{Display, Isolate, Selection, TileState};
@@ -18,6 +19,7 @@ pub(crate) use palette::Palette;
 #[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
     pub layers: &'a [LayerView<'a>],
+    pub base_map: Option<LayerView<'a>>,
     pub display: &'a Display,
     pub selection: Option<&'a Selection>,
     /// Whether to show the changes that wait, as while paused or replaying.
@@ -32,6 +34,8 @@ pub(crate) struct Picture<'a> {
     pub items: Vec<Item<'a>>,
     pub owners: Vec<(LayerView<'a>, &'a Loaded)>,
     pub overlay: Overlay,
+    maps: Vec<MapLayer<'a>>,
+    base_map: Option<MapLayer<'a>>,
     subject: Subject<'a>,
 }
 
@@ -55,27 +59,33 @@ impl<'a> Subject<'a> {
 
     /// The height on which the layers stand: z off the Earth.
     pub fn ground(&self, view: &View) -> f64 {
-        let volumes = self
-            .layers
-            .iter()
-            .filter_map(LayerView::volume)
-            .filter(|v| is_on_earth(v) == self.on_earth);
-        if !self.on_earth {
-            let bottoms = volumes
-                .flat_map(|volume| volume.bounding_box().corners())
-                .map(|corner| corner.z);
-            return bottoms.reduce(f64::min).unwrap_or(0.0);
-        }
-        // Of the nearest layer; one that spans a country says nothing of the ground here.
-        let nearest =
-            volumes.min_by(|a, b| a.excess(view.position).total_cmp(&b.excess(view.position)));
-        let local = nearest
-            .filter(|volume| volume.bounding_sphere().radius < 1e5)
-            .and_then(|v| v.bounding_region());
-        local
-            .map_or(0.0, |region| region.min_height)
-            .min(Geodetic::from_ecef(view.position).height - 0.01)
+        ground(self.layers, self.on_earth, view)
     }
+}
+
+/// The height on which `layers` stand, and at which maps among them lie: z off the Earth.
+pub(crate) fn ground(layers: &[LayerView], on_earth: bool, view: &View) -> f64 {
+    let is_map = |layer: &LayerView| layer.host.is_vector_map() || layer.host.is_raster();
+    let solid = layers.iter().filter(|layer| !is_map(layer));
+    let volumes = (solid.filter_map(LayerView::volume)).filter(|v| is_on_earth(v) == on_earth);
+    if !on_earth {
+        let bottoms = volumes
+            .flat_map(|volume| volume.bounding_box().corners())
+            .map(|corner| corner.z);
+        return bottoms.reduce(f64::min).unwrap_or(0.0);
+    }
+    // Of the nearest layer; one that spans a country says nothing of the ground here.
+    let nearest =
+        volumes.min_by(|a, b| a.excess(view.position).total_cmp(&b.excess(view.position)));
+    let local = nearest
+        .filter(|volume| volume.bounding_sphere().radius < 1e5)
+        .and_then(|v| v.bounding_region());
+    // Maps leave the ellipsoid only for a layer that is clear of it: a volume may have room to spare.
+    let is_clear = |region: &Region| region.min_height > 0.0 || region.max_height < 0.0;
+    local
+        .filter(|region| is_clear(region) || !layers.iter().any(is_map))
+        .map_or(0.0, |region| region.min_height)
+        .min(Geodetic::from_ecef(view.position).height - 0.01)
 }
 
 /// Whether the display's isolation hides a tile.
@@ -106,6 +116,8 @@ impl<'a> Picture<'a> {
             items: Vec::new(),
             owners: Vec::new(),
             overlay: Overlay::default(),
+            maps: Vec::new(),
+            base_map: subject.base_layer(),
             subject,
         };
         for &(layer, tile) in &drawn {
@@ -131,6 +143,7 @@ impl<'a> Picture<'a> {
                 picture.owners.push((layer, loaded));
             }
         }
+        picture.add_maps();
         picture.overlay.legend = colouring.legend();
         annotations::annotate(&mut picture.overlay, &subject, &drawn, &colouring);
         picture
@@ -152,6 +165,9 @@ impl<'a> Picture<'a> {
             } else {
                 Theme::Light
             },
+            maps: &self.maps,
+            base_map: self.base_map.as_ref(),
+            subdivision: display.subdivision,
             wireframe: display.wireframe,
             overlay: &self.overlay,
             ..Frame::new(view, &self.items)

@@ -10,6 +10,7 @@ use tegel_engine::{
     RequestKind, TileRenderer,
 };
 use tegel_fetch::Fetcher;
+use tegel_map::Paint;
 use tegel_render::{FeatureStyle, Gpu, GpuContent};
 use tegel_sources::Source;
 use tegel_style::{Appearance, Styler};
@@ -17,6 +18,7 @@ use tegel_tileset::TileId;
 use tokio::task::AbortHandle;
 
 use super::load::{Arrival, Decoding, Loader, Outcome};
+use super::map::{self, MapContent};
 use super::shared::{SharedContents, Slot};
 use crate::api::LoadedContent;
 use crate::runtime::now;
@@ -45,6 +47,8 @@ pub(crate) struct Loaded {
     pub features: Arc<Features>,
     /// The heights of a terrain's content.
     pub ground: Option<Arc<tegel_terrain::Ground>>,
+    /// Its shapes, if it is a vector tile. `gpu` then holds only their styles.
+    pub map: Option<Arc<MapContent>>,
     pub details: LoadedContent,
     /// How many contents of the layer were loaded before it.
     pub order: usize,
@@ -60,6 +64,7 @@ pub(crate) struct Host {
     loading: Loading,
     loader: Option<Loader>,
     pub styler: Option<Styler>,
+    pub paint: Paint,
     tasks: HashMap<RequestId, AbortHandle>,
     arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
     contents: HashMap<TileId, Vec<Loaded>>,
@@ -74,6 +79,7 @@ impl Host {
             loading,
             loader: None,
             styler: None,
+            paint: Paint::default(),
             tasks: HashMap::new(),
             arrivals: mpsc::channel(),
             contents: HashMap::new(),
@@ -93,8 +99,12 @@ impl Host {
         let Loading {
             fetcher, decoding, ..
         } = self.loading.clone();
+        let info = source.info();
         self.loader = Some(Loader {
-            is_terrain: source.info().terrain.is_some(),
+            is_terrain: info.terrain.is_some(),
+            layer_names: info.layers.into_iter().map(|layer| layer.name).collect(),
+            gpu: self.loading.gpu.clone(),
+            uses_link: true,
             source,
             fetcher,
             shared: self.loading.shared.clone(),
@@ -133,6 +143,21 @@ impl Host {
 
     pub fn is_terrain(&self) -> bool {
         self.loader.as_ref().is_some_and(|loader| loader.is_terrain)
+    }
+
+    pub fn is_vector_map(&self) -> bool {
+        (self.loader.as_ref()).is_some_and(|loader| loader.source.vector_tiles().is_some())
+    }
+
+    pub fn is_raster(&self) -> bool {
+        (self.loader.as_ref()).is_some_and(|loader| loader.source.raster().is_some())
+    }
+
+    /// Keeps the source's reads out of the request log and the simulated network.
+    pub(super) fn bypass_link(&mut self) {
+        self.loader
+            .iter_mut()
+            .for_each(|loader| loader.uses_link = false);
     }
 
     pub fn is_loading(&self) -> bool {
@@ -189,20 +214,21 @@ impl Host {
             }
         };
         phases.upload = Some([started, now()]);
+        let gpu_bytes = gpu.bytes() + decoded.map.as_ref().map_or(0, |map| map.shapes.bytes());
         let bytes = Bytes {
             cpu: (decoded.features.byte_size()
                 + decoded
                     .ground
                     .as_ref()
                     .map_or(0, |ground| ground.byte_size())) as u64,
-            gpu: gpu.bytes(),
+            gpu: gpu_bytes,
         };
         let loaded = Loaded {
             tile: request.tile,
             slot,
             uri: request.uri,
             details: LoadedContent {
-                gpu_bytes: gpu.bytes() as usize,
+                gpu_bytes: gpu_bytes as usize,
                 phases: phases.into(),
                 ..decoded.details.clone()
             },
@@ -210,6 +236,7 @@ impl Host {
             transform: request.transform,
             features: decoded.features.clone(),
             ground: decoded.ground.clone(),
+            map: decoded.map.clone(),
             order: self.loads,
             filtered_out: false,
             mask: Vec::new(),
@@ -280,10 +307,18 @@ impl Host {
 impl Loaded {
     /// From the primary state, through the middlewares and the mask, to the GPU's table.
     fn restyle(&mut self, styler: Option<&Styler>) {
-        let style = |look: &Appearance| FeatureStyle {
-            color: look.color,
-            visible: look.visible,
-            point_size: look.size,
+        let over_paint = styler.filter(|_| self.map.is_some()).map(map::over_paint);
+        let styler = over_paint.as_ref().or(styler);
+        let style = |look: &Appearance| {
+            let mut row = FeatureStyle {
+                color: look.color,
+                visible: look.visible,
+                point_size: look.size,
+            };
+            if over_paint.is_some() {
+                map::replace_paint(&mut row);
+            }
+            row
         };
         let (mut rows, rest): (Vec<_>, _) = match styler.map(|styler| styler.apply(&self.features))
         {

@@ -8,11 +8,12 @@ use futures_util::future::join_all;
 use tegel_content::{Content, DecodeOptions, Features, Kind};
 use tegel_engine::{Failure, FailureKind, FeatureKey, Phases, Reply, Request, RequestKind};
 use tegel_fetch::{Fetcher, Url};
-use tegel_render::PreparedContent;
+use tegel_render::{Gpu, PreparedContent};
 use tegel_sources::{Source, SourceError};
 use tegel_terrain::Ground;
 use tegel_tileset::{SubtreeFile, Tileset};
 
+use super::map::MapContent;
 use super::shared::{Geometry, SharedContents, Slot};
 use crate::api::LoadedContent;
 use crate::runtime::{compute, now};
@@ -50,6 +51,7 @@ pub(crate) struct Decoded {
     pub geometry: parking_lot::Mutex<Geometry>,
     pub features: Arc<Features>,
     pub ground: Option<Arc<Ground>>,
+    pub map: Option<Arc<MapContent>>,
     pub keys: Vec<FeatureKey>,
     pub details: LoadedContent,
 }
@@ -66,9 +68,14 @@ pub(super) struct Loader {
     /// Whether the style reads the position or the normal of each point.
     pub describes_points: bool,
     pub is_terrain: bool,
+    pub gpu: Option<Gpu>,
+    /// The names of the source's own layers.
+    pub layer_names: Arc<[String]>,
+    /// Whether its reads are logged, and meet the simulated network.
+    pub uses_link: bool,
 }
 
-fn permanent(reason: impl ToString) -> Failure {
+pub(super) fn permanent(reason: impl ToString) -> Failure {
     Failure {
         kind: FailureKind::Permanent,
         reason: reason.to_string(),
@@ -103,7 +110,18 @@ impl Loader {
     }
 
     async fn read(&self, url: &Url) -> Result<tegel_fetch::Reply, SourceError> {
-        self.fetcher.simulate(url, self.source.read(url)).await
+        self.over_link(url, self.source.read(url)).await
+    }
+
+    pub async fn over_link(
+        &self,
+        url: &Url,
+        read: impl Future<Output = Result<tegel_fetch::Reply, SourceError>>,
+    ) -> Result<tegel_fetch::Reply, SourceError> {
+        match self.uses_link {
+            true => self.fetcher.simulate(url, read).await,
+            false => read.await,
+        }
     }
 
     async fn read_beside(&self, base: &Url, uri: &str) -> Result<Bytes, Failure> {
@@ -119,6 +137,9 @@ impl Loader {
         let started = now();
         let url =
             tegel_fetch::resolve(self.source.root(), &arrival.request.uri).map_err(permanent)?;
+        if let Some(tile) = self.vector_tile(&arrival.request.uri) {
+            return self.load_vector_tile(tile, &url, arrival, slot).await;
+        }
         let reply = self.read(&url).await;
         arrival.phases.fetch = Some([started, now()]);
         arrival.http_status = reply
@@ -266,6 +287,7 @@ impl DecodeJob {
             },
             details: self.details(&content),
             ground: (self.is_terrain).then(|| Ground::of(&content, self.request.transform).into()),
+            map: None,
             features: content.features.into(),
         })))
     }
@@ -334,7 +356,7 @@ fn names_a_model(uri: &str) -> bool {
         .any(|ending| path.ends_with(ending))
 }
 
-fn failure(error: &SourceError) -> Failure {
+pub(super) fn failure(error: &SourceError) -> Failure {
     let kind = match error {
         error if error.is_not_found() => FailureKind::Missing,
         error if error.is_transient() => FailureKind::Passing,

@@ -1,19 +1,23 @@
 //! One layer as it streams: an engine, and the host that loads what the engine asks for.
 
+mod base_map;
 mod host;
 mod load;
+mod map;
 mod shared;
 mod state;
 
 use tegel_engine::{ComposableTileMapper, Settings};
-use tegel_geo::BoundingVolume;
+use tegel_geo::{BoundingVolume, Geodetic, View};
 use tegel_style::Styler;
 
 use crate::api::LayerId;
 use crate::opening::Opened;
 use crate::runtime::now;
+pub(crate) use base_map::BaseMap;
 pub(crate) use host::{Host, Loaded, Loading};
 pub(crate) use load::Decoding;
+pub(crate) use map::MapContent;
 pub(crate) use shared::SharedContents;
 
 /// Bytes handed to the GPU for one layer in one frame; a larger content still goes, alone.
@@ -56,6 +60,15 @@ impl Stream {
         self.host.read_from(opened.source.clone(), draw_once);
         self.mapper
             .load(opened.tileset.clone(), &opened.name, opened.frame.clone());
+    }
+
+    /// Gives the engine its camera. A vector tile's volume is at height 0 though it is drawn on the
+    /// `ground`, so it is chosen for an eye that much lower.
+    pub fn look(&mut self, mut view: View, ground: f64) {
+        if self.host.is_vector_map() {
+            view.position -= Geodetic::from_ecef(view.position).up() * ground;
+        }
+        self.mapper.set_view(view);
     }
 
     /// Styles tiles from now on, and marks the loaded ones dirty.

@@ -137,6 +137,7 @@ impl Studio {
     pub(super) fn subject<'a>(&'a self, layers: &'a [LayerView<'a>]) -> Subject<'a> {
         Subject {
             layers,
+            base_map: self.base_map.view(),
             display: &self.display,
             selection: self.selection.as_ref(),
             shows_plan: self.paused || self.replay.is_some(),

@@ -1,4 +1,4 @@
-//! The Earth under the layers: its change from one projection to the other.
+//! The Earth under the layers: its base map, and its change from one projection to the other.
 
 use super::Studio;
 use crate::api::MapProjection;
@@ -63,6 +63,15 @@ impl Studio {
     pub(super) fn advance_globe(&mut self) {
         if self.unfolding.advance(self.display.projection, now()) {
             self.screen.moved();
+        }
+        let (camera, ratio) = (self.navigation.camera, self.screen.pixel_ratio);
+        let size = self
+            .screen
+            .size
+            .map(|side| (f64::from(side) / ratio).round() as u32);
+        let view = (self.display.basemap && camera.on_earth).then(|| camera.view(size));
+        if self.base_map.advance(view, self.flatness()) {
+            self.screen.tiles_changed();
         }
     }
 }

@@ -159,6 +159,7 @@ impl Studio {
             if has_left && layer.opened.is_some() {
                 self.navigation.awaited = Some(layer.id);
             }
+            layer.stream.host.paint.clone_from(&now.paint);
             let read_points = layer.stream.host.reads_points();
             if before.style != now.style {
                 match styler(now, layer.opened.as_ref()) {
@@ -227,6 +228,7 @@ impl Studio {
                     visible: own.settings.visible,
                     style: own.settings.style.clone(),
                     style_file: own.settings.style_file.clone(),
+                    paint: own.settings.paint.clone(),
                     bake: own.settings.bake,
                     weight: own.settings.weight,
                     ..other.clone()

@@ -38,7 +38,7 @@ use tokio::sync::oneshot;
 use crate::api::{Command, Conditions, Display, Selection};
 use crate::opening::Opener;
 use crate::runtime::{now, runtime};
-use crate::stream::{Decoding, LayerView, Loading, SharedContents};
+use crate::stream::{BaseMap, Decoding, LayerView, Loading, SharedContents};
 use crate::{Problem, Result};
 pub(crate) use replay::read_trace;
 pub(crate) use reply::{Answer, Later, Reply};
@@ -93,6 +93,7 @@ pub(crate) struct Studio {
     paused: bool,
     navigation: navigation::Navigation,
     unfolding: globe::Unfolding,
+    base_map: BaseMap,
     screen: frames::Screen,
     tree: tree::TreePanel,
     cursors: plan::Cursors,
@@ -129,6 +130,7 @@ impl Studio {
             mailbox,
             cursors: plan::Cursors::new(),
             opener,
+            base_map: BaseMap::new(loading.clone())?,
             loading,
             project: Project::in_memory()?,
             facts: projects::Facts::default(),

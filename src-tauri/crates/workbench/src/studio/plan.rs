@@ -77,7 +77,10 @@ impl Studio {
         } else {
             SelectorSettings::pixels
         };
-        let flatness = self.flatness();
+        let (flatness, ground) = (
+            self.flatness(),
+            self.subject(&self.views()).ground(&self.view()),
+        );
         for (layer, share) in self.layers.iter_mut().zip(share_budget(budget, &uses)) {
             let mapper = &mut layer.stream.mapper;
             mapper.set_settings(Settings {
@@ -93,7 +96,7 @@ impl Studio {
                 ..Settings::default()
             });
             if !display.frozen || mapper.view().is_none() {
-                mapper.set_view(camera.view(size));
+                layer.stream.look(camera.view(size), ground);
             }
         }
     }
@@ -151,18 +154,20 @@ impl Studio {
         let ticks = running.filter_map(|layer| layer.stream.mapper.next_tick(now()));
         ticks
             .chain(self.unfolding.next_step())
+            .chain(self.base_map.next_tick())
             .chain(self.navigation.flight.map(|_| now() + 4.0))
             .reduce(f64::min)
     }
 
     pub(super) fn engines_are_settled(&self) -> bool {
-        match &self.replay {
-            Some(replay) => !replay.host.is_loading(),
-            None => self
-                .layers
-                .iter()
-                .all(|layer| layer.opening.is_none() && layer.stream.mapper.is_settled()),
-        }
+        self.base_map.is_settled()
+            && match &self.replay {
+                Some(replay) => !replay.host.is_loading(),
+                None => self
+                    .layers
+                    .iter()
+                    .all(|layer| layer.opening.is_none() && layer.stream.mapper.is_settled()),
+            }
     }
 
     pub(crate) fn pause(&mut self, paused: bool) {
