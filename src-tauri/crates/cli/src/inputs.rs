@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use clap::Args;
 use tegel_workbench::batch::{
     self, Batch, Compression, Header, HeightRef, Reading, Refinement, Scheme, TextureFormat,
-    TileFormat, TreeForm, Up,
+    TreeForm, Up,
 };
 use tegel_workbench::{LayerSettings, Placement, Result, Watch};
 
 use crate::features::{FeatureFlags, SourceFlags};
+use crate::rasters::{Format, RasterFlags};
 use crate::values;
 
 #[derive(Args)]
@@ -24,6 +25,9 @@ pub struct ReadFlags {
     /// Only this area; W > E crosses the antimeridian
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
     bbox: Option<[f64; 4]>,
+    /// The edges of a raster that states none or wrong ones, in its CRS
+    #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
+    extent: Option<[f64; 4]>,
     /// Only these features, such as "height > 20 AND use = 'school'"
     #[arg(long, value_name = "CQL2", allow_hyphen_values = true)]
     filter: Option<String>,
@@ -88,9 +92,9 @@ pub struct TilingFlags {
     /// How geometry is quantized and compressed [default: none]
     #[arg(long, value_name = "none|meshopt|draco", value_parser = values::choice::<Compression>)]
     compress: Option<Compression>,
-    /// 3D Tiles 1.1, or 1.0 for older viewers [default: 3dtiles]
-    #[arg(long, value_name = "3dtiles|3dtiles-1.0", value_parser = values::choice::<TileFormat>)]
-    format: Option<TileFormat>,
+    /// 3D Tiles 1.1 or 1.0, map tiles in a folder or an archive, or terrain tiles [default: 3dtiles]
+    #[arg(long, value_name = "3dtiles|3dtiles-1.0|xyz|pmtiles|quantized-mesh", value_parser = Format::parse)]
+    format: Option<Format>,
     /// Any of a layer's settings, as a project stores them; other flags win
     #[arg(long, value_name = "JSON")]
     settings: Option<String>,
@@ -99,6 +103,8 @@ pub struct TilingFlags {
     memory: Option<u64>,
     #[command(flatten)]
     features: FeatureFlags,
+    #[command(flatten)]
+    rasters: RasterFlags,
 }
 
 /// Gives a setting the flag's value, if the flag was passed.
@@ -120,7 +126,6 @@ impl TilingFlags {
         lay(&mut recipe.height_ref, &self.height_ref.map(Some));
         lay(&mut recipe.max_points, &self.max_points);
         lay(&mut recipe.compress, &self.compress);
-        lay(&mut recipe.format, &self.format);
         lay(&mut recipe.max_features, &self.max_features);
         lay(
             &mut recipe.max_bytes,
@@ -134,6 +139,8 @@ impl TilingFlags {
         lay(&mut recipe.textures, &self.textures);
         lay(&mut recipe.cell_size, &self.cell_size.map(Some));
         lay(&mut settings.place, &self.place.map(Some));
+        self.rasters.apply(settings);
+        self.format.inspect(|format| format.apply(settings));
     }
 }
 
@@ -161,6 +168,7 @@ impl ReadFlags {
             self.source.apply(&mut settings.recipe);
             lay(&mut settings.recipe.crs, &self.crs.clone().map(Some));
             lay(&mut settings.recipe.bbox, &self.bbox.map(Some));
+            lay(&mut settings.recipe.extent, &self.extent.map(Some));
             lay(&mut settings.filter, &self.filter);
             if let Some(style) = &style {
                 (settings.style, settings.style_file, settings.bake) = (style.clone(), None, true);

@@ -5,6 +5,7 @@ mod commands;
 mod features;
 mod inputs;
 mod query;
+mod rasters;
 mod studio;
 mod summary;
 mod terminal;

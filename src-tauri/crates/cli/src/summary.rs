@@ -97,6 +97,7 @@ pub fn info(info: &Info) -> Vec<String> {
             "size",
             info.size.map(|[x, y, z]| format!("{x} × {y} × {z} m")),
         ),
+        ("raster", info.raster.as_ref().map(crate::rasters::describe)),
         ("layers", Some(layers.join(", "))),
         ("lods", Some(lods.join(", "))),
         ("fields", Some(fields.join(", "))),

@@ -12,12 +12,18 @@ pub(crate) const MAX_BYTES: u64 = 2 << 30;
 const ALWAYS_ALLOWED: u64 = 128 << 20;
 const MAX_RATIO: u64 = 100;
 
+/// A kind of compressed stream.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Codec {
+pub enum Codec {
+    /// RFC 1952.
     Gzip,
+    /// RFC 1950.
     Zlib,
+    /// RFC 1951.
     Deflate,
+    /// RFC 7932.
     Brotli,
+    /// RFC 8878.
     Zstd,
 }
 
@@ -29,7 +35,8 @@ pub(crate) fn too_large(place: impl ToString, limit: u64) -> Error {
     Error::at(ErrorKind::TooLarge, place, message)
 }
 
-pub(crate) fn inflate(codec: Codec, packed: &[u8], place: &str) -> Result<Bytes> {
+/// Unpacks a stream, up to a limit that its size sets. Errors name `place`.
+pub fn inflate(codec: Codec, packed: &[u8], place: &str) -> Result<Bytes> {
     let limit = (packed.len() as u64 * MAX_RATIO).clamp(ALWAYS_ALLOWED, MAX_BYTES);
     let damaged = |why: String| {
         Error::at(
@@ -60,7 +67,7 @@ pub(crate) fn inflate(codec: Codec, packed: &[u8], place: &str) -> Result<Bytes>
 }
 
 /// Unpacks gzip by its signature, since tiles are often stored gzipped without saying so.
-pub(crate) fn gunzip_if_packed(bytes: Bytes, place: impl FnOnce() -> String) -> Result<Bytes> {
+pub fn gunzip_if_packed(bytes: Bytes, place: impl FnOnce() -> String) -> Result<Bytes> {
     if bytes.starts_with(&[0x1f, 0x8b, 8]) {
         inflate(Codec::Gzip, &bytes, &place())
     } else {

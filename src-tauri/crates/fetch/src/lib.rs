@@ -30,6 +30,7 @@ pub use self::{
     error::{Error, ErrorKind, Result},
     fetcher::{Fetcher, Settings},
     home::{cache_dir, home},
+    inflate::{Codec, gunzip_if_packed, inflate},
     local::FileEntry,
     log::{Counters, RequestRecord},
     package::{PackageWriter, write_package},

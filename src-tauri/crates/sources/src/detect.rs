@@ -16,16 +16,12 @@ pub(crate) enum Format {
 }
 
 /// Formats that are recognised in order to say that they are not read.
-const UNREAD: [(&[u8], &str); 3] = [
-    (b"b3dm", "a single tile"),
-    (b"II*\0", "a TIFF image"),
-    (b"<", "XML or a web page"),
-];
+const UNREAD: [(&[u8], &str); 2] = [(b"b3dm", "a single tile"), (b"<", "XML or a web page")];
 
 pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
     let refuse = |what: &str| {
         Err(SourceError::new(format!("this is {what}, which Tegel does not read"))
-            .help("give features, a city model, a model, a point cloud or a 3D Tiles tileset; `ogr2ogr out.gpkg FILE` converts most vector formats"))
+            .help("give features, a city model, a model, a point cloud, a raster or a 3D Tiles tileset; `ogr2ogr out.gpkg FILE` converts most vector formats"))
     };
     if crate::las::begins(head) {
         return Ok(Format::PointCloud);

@@ -11,6 +11,8 @@ pub enum SourceErrorKind {
     Missing,
     /// The user must name the CRS.
     NeedsCrs,
+    /// The user must say where a raster lies.
+    NeedsExtent,
     /// The server wants credentials.
     NeedsAuth,
     /// The job was cancelled.

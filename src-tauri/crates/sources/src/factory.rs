@@ -157,6 +157,17 @@ impl TileSetFactory {
             let grid = Cartesian::new(templates, &recipe, this.fetcher, this.access)?;
             return Ok(Opened::Tiles(Arc::new(grid)));
         }
+        let setting = crate::raster::Setting {
+            fetcher: this.fetcher.clone(),
+            access: this.access.clone(),
+            imports: this.imports.clone(),
+            memory: this.memory,
+            recipe: recipe.clone(),
+            progress: progress.clone(),
+        };
+        if let Some(source) = crate::raster::open_named(input, &setting).await? {
+            return Ok(Opened::Tiles(source));
+        }
         let meant = features::meant_by(input)?.or_else(|| crate::terrain::layer_in(input));
         let input = meant.as_deref().unwrap_or(input);
         let clouds = crate::las::files_in(Path::new(input))
@@ -174,6 +185,10 @@ impl TileSetFactory {
         };
         let opened = async {
             let data = data_of(&scope, &progress).await?;
+            if crate::raster::begins(&data)? {
+                let raster = crate::raster::open_data(scope, data, name.clone(), &setting);
+                return Ok(Opened::Tiles(raster.await?));
+            }
             if crate::terrain::is_layer(&data.read(0, HEAD)?) {
                 let terrain = crate::terrain::stream(&scope, &data, &this.access, &recipe, &name);
                 return Ok(Opened::Tiles(terrain.await?));

@@ -76,6 +76,10 @@ pub struct Info {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub terrain: Option<crate::TerrainInfo>,
+    /// Present where it is a raster.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub raster: Option<crate::RasterInfo>,
     /// Its layers.
     pub layers: Vec<InputLayer>,
     /// Its features' properties.
@@ -130,6 +134,7 @@ impl Info {
             points: None,
             triangles: None,
             size: None,
+            raster: None,
             terrain: None,
             layers: layers
                 .map(|name| InputLayer { name: name.into() })

@@ -25,6 +25,7 @@ mod pyramid;
 mod raster;
 mod sample;
 mod source;
+mod store;
 mod terrain;
 mod text;
 mod tiled;
@@ -45,7 +46,8 @@ pub use self::{
     info::{FeatureInfo, Info, InputLayer},
     las::is_point_cloud,
     map::{DrawAs, FeatureTiles, VectorTiles, base_map, features_as_map},
-    raster::Raster,
+    raster::{BandInfo, Raster, RasterInfo, fetch as fetch_tiles, paint, sample, values_at},
     source::{Answer, Reading, Source},
+    store::{DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, tiles_over},
     terrain::TerrainInfo,
 };

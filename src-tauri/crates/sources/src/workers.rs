@@ -22,7 +22,7 @@ static PREVIEW: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
 type Outcome<T> = Result<T, SourceError>;
 
 /// `work` as a job that sends its result, and is skipped once nobody waits for that.
-fn job<T: Send + 'static>(
+pub(crate) fn job<T: Send + 'static>(
     work: impl FnOnce() -> Outcome<T> + Send + 'static,
 ) -> (
     impl FnOnce() + Send + 'static,

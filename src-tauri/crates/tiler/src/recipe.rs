@@ -124,6 +124,8 @@ pub struct Recipe {
     pub height_ref: Option<HeightRef>,
     /// Only features that touch west, south, east, north; west > east crosses the antimeridian.
     pub bbox: Option<[f64; 4]>,
+    /// The edges of a raster that states none or wrong ones, in its CRS: least x and y, then greatest.
+    pub extent: Option<[f64; 4]>,
     /// The most features in a tile.
     pub max_features: u32,
     /// The most bytes in a tile, by estimate. A single larger feature is still kept whole.
@@ -199,6 +201,7 @@ impl Default for Recipe {
             crs: None,
             height_ref: None,
             bbox: None,
+            extent: None,
             max_features: 1000,
             max_bytes: 4 << 20,
             cell_size: None,

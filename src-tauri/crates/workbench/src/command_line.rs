@@ -12,6 +12,11 @@ use crate::{Problem, Result};
 const FLAGS: &[(&str, &str)] = &[
     ("/recipe/crs", "--crs"),
     ("/recipe/bbox", "--bbox"),
+    ("/recipe/extent", "--extent"),
+    ("/tiles/zoom", "--zoom"),
+    ("/tiles/image", "--image-format"),
+    ("/tiles/quality", "--quality"),
+    ("/raster/stretch", "--stretch"),
     ("/filter", "--filter"),
     ("/place", "--place"),
     ("/recipe/heightField", "--height-field"),

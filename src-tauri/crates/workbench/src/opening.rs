@@ -125,6 +125,10 @@ impl Opener {
                         .await?
                 }
             };
+            // A view needs a raster's coarse levels at once, and an export may never.
+            if let (Some(raster), Purpose::Preview) = (source.raster(), self.purpose) {
+                raster.prepare(watch.opening()).await?;
+            }
             source
                 .read(source.root())
                 .await
@@ -138,7 +142,7 @@ impl Opener {
                 .composition()
                 .map(|_| crate::compose::empty_outlines(&tileset).into())
                 .unwrap_or_default(),
-            frame: if tiling.is_some() {
+            frame: if tiling.is_some() || source.raster().is_some() {
                 LayerFrame::World
             } else {
                 frame(settings, &info).map_err(|p| p.at(input.stored()))?

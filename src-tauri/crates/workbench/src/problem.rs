@@ -25,6 +25,8 @@ crate::api::wire! {
         Exists,
         /// The input's coordinate system is not known.
         NeedsCrs,
+        /// A raster does not say where it lies.
+        NeedsExtent,
         /// The server wants credentials.
         NeedsAuth,
         /// The input is not there; it can be relinked.
@@ -136,6 +138,7 @@ impl From<SourceError> for Problem {
         let kind = match error.kind {
             SourceErrorKind::Missing => ProblemKind::Missing,
             SourceErrorKind::NeedsCrs => ProblemKind::NeedsCrs,
+            SourceErrorKind::NeedsExtent => ProblemKind::NeedsExtent,
             SourceErrorKind::NeedsAuth => ProblemKind::NeedsAuth,
             SourceErrorKind::Cancelled => ProblemKind::Cancelled,
             SourceErrorKind::Other => ProblemKind::Other,

@@ -27,10 +27,7 @@ impl Dem {
         budget: usize,
         refine: impl FnOnce(Crs) -> Crs,
     ) -> Result<Self, SourceError> {
-        let image = GeoTiff {
-            budget,
-            ..GeoTiff::open(data)?
-        };
+        let image = GeoTiff::open_within(data, budget)?;
         let (crs, to_world) = (refine(image.page.keys.crs()?), image.to_world());
         let size = DVec2::from(image.size().map(f64::from));
         let place = |pixel| {

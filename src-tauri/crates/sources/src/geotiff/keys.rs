@@ -1,25 +1,27 @@
 //! A GeoTIFF's keys and tie points: its CRS, and where its pixels lie in that.
 
-use std::{
-    collections::HashMap,
-    io::{Read, Seek},
-};
+use std::collections::HashMap;
 
 use glam::{DAffine2, DVec2};
 use tegel_geo::Crs;
-use tiff::{decoder::Decoder, tags::Tag};
 
+use super::directory::{Directory, tag};
 use crate::SourceError;
 
 const MODEL_TYPE: u16 = 1024;
 const RASTER_TYPE: u16 = 1025;
 const GEODETIC_CRS: u16 = 2048;
+const PRIME_MERIDIAN: u16 = 2061;
+const ELLIPSOID: u16 = 2056;
 const SEMI_MAJOR_AXIS: u16 = 2057;
+const SEMI_MINOR_AXIS: u16 = 2058;
 const INVERSE_FLATTENING: u16 = 2059;
+const TO_WGS84: u16 = 2062;
 const PROJECTED_CRS: u16 = 3072;
 const PROJECTION: u16 = 3074;
 const METHOD: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
+const LINEAR_UNIT_SIZE: u16 = 3077;
 const VERTICAL_CRS: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 
@@ -31,51 +33,98 @@ const USER_DEFINED: u32 = 32767;
 const PARAMETERS: [(&str, &[u16]); 7] = [
     ("lat_1", &[3078]),
     ("lat_2", &[3079]),
-    ("lon_0", &[3080, 3084, 3088]),
+    ("lon_0", &[3080, 3084, 3088, 3095]),
     ("lat_0", &[3081, 3085, 3089]),
     ("x_0", &[3082, 3086, 3090]),
     ("y_0", &[3083, 3087, 3091]),
     ("k_0", &[3092, 3093]),
 ];
 
+/// PROJ's name for each method of projection.
+const METHODS: [(u32, &str); 20] = [
+    (1, "tmerc"),
+    (7, "merc"),
+    (8, "lcc"),
+    (9, "lcc"),
+    (10, "laea"),
+    (11, "aea"),
+    (12, "aeqd"),
+    (13, "eqdc"),
+    (14, "stere"),
+    (15, "stere"),
+    (16, "sterea"),
+    (17, "eqc"),
+    (18, "cass"),
+    (19, "gnom"),
+    (20, "mill"),
+    (21, "ortho"),
+    (22, "poly"),
+    (23, "robin"),
+    (24, "sinu"),
+    (28, "cea"),
+];
+
+/// PROJ's name for the datum of each geodetic system that has one.
+const DATUMS: [(u32, &str); 10] = [
+    (4326, "WGS84"),
+    (4258, "WGS84"),
+    (4269, "WGS84"),
+    (4267, "NAD27"),
+    (4277, "OSGB36"),
+    (4314, "potsdam"),
+    (4272, "nzgd49"),
+    (4121, "GGRS87"),
+    (4312, "hermannskogel"),
+    (4299, "ire65"),
+];
+
+/// What precedes the WKT of a CRS that the keys cannot spell.
+const WKT_MARK: &str = "ESRI PE String = ";
+
 /// The keys whose values are numbers.
-pub(crate) struct Keys(HashMap<u16, f64>);
+pub(crate) struct Keys {
+    numbers: HashMap<u16, f64>,
+    to_wgs84: Vec<f64>,
+    wkt: Option<String>,
+}
 
 impl Keys {
-    pub fn read(decoder: &mut Decoder<impl Read + Seek>) -> Self {
-        let directory = decoder
-            .get_tag_u16_vec(Tag::GeoKeyDirectoryTag)
-            .unwrap_or_default();
-        let doubles = decoder
-            .get_tag_f64_vec(Tag::GeoDoubleParamsTag)
-            .unwrap_or_default();
-        Self::new(&directory, &doubles)
+    pub(super) fn read(directory: &Directory) -> Self {
+        let keys = directory.integers(tag::GEO_KEYS);
+        let keys: Vec<u16> = keys.into_iter().map(|number| number as u16).collect();
+        let citations = directory.text(tag::GEO_TEXT).unwrap_or_default();
+        let wkt = citations
+            .split('|')
+            .find_map(|citation| citation.strip_prefix(WKT_MARK));
+        Self {
+            wkt: wkt.map(Into::into),
+            ..Self::new(&keys, &directory.reals(tag::GEO_DOUBLES))
+        }
     }
 
     pub fn new(directory: &[u16], doubles: &[f64]) -> Self {
-        let entry = |&[key, tag, _, value]: &[u16; 4]| match tag {
+        let entries = || directory.as_chunks::<4>().0.iter().skip(1);
+        let number = |&[key, place, _, value]: &[u16; 4]| match place {
             0 => Some((key, value.into())),
-            _ if tag == Tag::GeoDoubleParamsTag.to_u16() => {
-                Some((key, *doubles.get(usize::from(value))?))
-            }
+            tag::GEO_DOUBLES => Some((key, *doubles.get(usize::from(value))?)),
             _ => None,
         };
-        Self(
-            directory
-                .as_chunks()
-                .0
-                .iter()
-                .skip(1)
-                .filter_map(entry)
-                .collect(),
-        )
+        let to_wgs84 = entries()
+            .find(|entry| entry[..2] == [TO_WGS84, tag::GEO_DOUBLES])
+            .and_then(|entry| doubles.get(entry[3].into()..)?.get(..entry[2].into()));
+        Self {
+            numbers: entries().filter_map(number).collect(),
+            to_wgs84: to_wgs84.unwrap_or_default().to_vec(),
+            wkt: None,
+        }
     }
 
     /// Whether they say anything of a CRS, known or not.
     pub fn names_a_crs(&self) -> bool {
         [GEODETIC_CRS, PROJECTED_CRS, PROJECTION, METHOD]
             .iter()
-            .any(|key| self.0.get(key).is_some_and(|&value| value != 0.0))
+            .any(|key| self.numbers.get(key).is_some_and(|&value| value != 0.0))
+            || self.wkt.is_some()
     }
 
     /// A point cloud's CRS, and the units of that in one of its own. LAS writers often leave out
@@ -83,9 +132,9 @@ impl Keys {
     pub fn scanned_crs(mut self) -> Result<(Crs, f64), SourceError> {
         if ![MODEL_TYPE, PROJECTED_CRS, PROJECTION, METHOD]
             .iter()
-            .any(|key| self.0.contains_key(key))
+            .any(|key| self.numbers.contains_key(key))
         {
-            self.0.insert(MODEL_TYPE, GEOGRAPHIC.into());
+            self.numbers.insert(MODEL_TYPE, GEOGRAPHIC.into());
         }
         let crs = self.crs()?;
         let coded = self
@@ -111,7 +160,7 @@ impl Keys {
     }
 
     fn code(&self, key: u16) -> Option<u32> {
-        let code = *self.0.get(&key)? as u32;
+        let code = *self.numbers.get(&key)? as u32;
         (code != 0 && code != USER_DEFINED).then_some(code)
     }
 
@@ -125,13 +174,10 @@ impl Keys {
         }
     }
 
-    pub fn to_world(&self, decoder: &mut Decoder<impl Read + Seek>) -> Option<DAffine2> {
-        let mut numbers = |tag| decoder.get_tag_f64_vec(tag).unwrap_or_default();
-        let (matrix, scale, tie) = (
-            numbers(Tag::ModelTransformationTag),
-            numbers(Tag::ModelPixelScaleTag),
-            numbers(Tag::ModelTiepointTag),
-        );
+    /// From columns and rows, counted from the first pixel's outer corner, to the CRS.
+    pub(super) fn to_world(&self, directory: &Directory) -> Option<DAffine2> {
+        let [matrix, scale, tie] = [tag::TRANSFORMATION, tag::PIXEL_SCALE, tag::TIE_POINTS]
+            .map(|tag| directory.reals(tag));
         let mut to_world = match (&matrix[..], &scale[..], &tie[..]) {
             (&[a, b, _, x, c, d, _, y, ..], ..) => DAffine2::from_cols_array(&[a, c, b, d, x, y]),
             (_, &[across, down, ..], &[column, row, _, x, y, ..]) => DAffine2::from_cols_array(&[
@@ -151,6 +197,11 @@ impl Keys {
     }
 
     pub fn crs(&self) -> Result<Crs, SourceError> {
+        self.stated_crs().map(|(crs, _)| crs)
+    }
+
+    /// The CRS, and text that names it.
+    pub fn stated_crs(&self) -> Result<(Crs, String), SourceError> {
         let unknown = |reason: String| {
             SourceError::new(reason).help("state its EPSG code with `gdal_translate -a_srs`, or reproject it with `gdalwarp -t_srs`")
         };
@@ -160,53 +211,72 @@ impl Keys {
         } else {
             PROJECTED_CRS
         });
-        let crs =
-            match (code, self.code(VERTICAL_CRS)) {
-                // Some writers put a 3D system, whose heights are ellipsoidal, in the vertical key.
-                (Some(code), Some(vertical)) => {
-                    Crs::parse(&format!("EPSG:{code}+{vertical}")).or_else(|_| Crs::from_epsg(code))
-                }
-                (Some(code), None) => Crs::from_epsg(code),
-                (None, _) => Crs::parse(&self.spelled_out().ok_or_else(|| {
-                    unknown("this GeoTIFF states no CRS that Tegel knows".into())
-                })?),
-            };
-        let crs = crs.map_err(|error| unknown(error.to_string()))?;
-        Ok(self
-            .unit(VERTICAL_UNIT)
-            .into_iter()
-            .fold(crs, Crs::with_height_unit))
+        let text = match (code, self.code(VERTICAL_CRS)) {
+            // Some writers put a 3D system, whose heights are ellipsoidal, in the vertical key.
+            (Some(code), Some(vertical)) => Some(format!("EPSG:{code}+{vertical}"))
+                .filter(|compound| Crs::parse(compound).is_ok())
+                .or(Some(format!("EPSG:{code}"))),
+            (Some(code), None) => Some(format!("EPSG:{code}")),
+            (None, _) if geographic => self.datum().map(|datum| format!("+proj=longlat {datum}")),
+            (None, _) => self.spelled_out().or_else(|| self.wkt.clone()),
+        };
+        let text =
+            text.ok_or_else(|| unknown("this GeoTIFF states no CRS that Tegel knows".into()))?;
+        let crs = Crs::parse(&text).map_err(|error| unknown(error.to_string()))?;
+        let units = self.unit(VERTICAL_UNIT).into_iter();
+        Ok((units.fold(crs, Crs::with_height_unit), text))
     }
 
-    /// A projection without a code as a PROJ string, if its datum needs no shift.
-    fn spelled_out(&self) -> Option<String> {
-        let near = |key, value: f64| {
-            self.0
-                .get(&key)
-                .is_some_and(|own| (own - value).abs() < 1e-3)
+    /// The ellipsoid and its shift as PROJ spells them, unless a shift is needed and not known.
+    fn datum(&self) -> Option<String> {
+        let number = |key| self.numbers.get(&key).copied();
+        let code = self.code(GEODETIC_CRS);
+        let named = DATUMS.iter().find(|(known, _)| Some(*known) == code);
+        let mut text = named.map_or_else(String::new, |(_, name)| format!("+datum={name} "));
+        let axes = [SEMI_MAJOR_AXIS, INVERSE_FLATTENING, SEMI_MINOR_AXIS].map(number);
+        text += &match (axes, self.code(ELLIPSOID)) {
+            ([Some(a), Some(rf), _], _) if rf > 0.0 => format!("+a={a} +rf={rf}"),
+            ([Some(a), _, b], _) => format!("+a={a} +b={}", b.unwrap_or(a)),
+            (_, Some(7019 | 7030)) => "+ellps=GRS80".into(),
+            _ => named.map(|_| String::new())?,
         };
-        let is_global = near(SEMI_MAJOR_AXIS, 6_378_137.0) && near(INVERSE_FLATTENING, 298.257)
-            || matches!(self.code(GEODETIC_CRS), Some(4326 | 4258 | 4269));
-        let unit = self.unit(LINEAR_UNIT).filter(|_| is_global)?;
-        let mut text = match (self.code(PROJECTION), self.code(METHOD)) {
-            (Some(code @ 16001..=16060), _) => format!("+proj=utm +zone={}", code - 16000),
-            (Some(code @ 16101..=16160), _) => format!("+proj=utm +south +zone={}", code - 16100),
-            (_, Some(1)) => "+proj=tmerc".into(),
-            (_, Some(8)) => "+proj=lcc".into(),
-            (_, Some(10)) => "+proj=laea".into(),
-            (_, Some(11)) => "+proj=aea".into(),
-            _ => return None,
+        if !self.to_wgs84.is_empty() {
+            let terms: Vec<_> = self.to_wgs84.iter().map(f64::to_string).collect();
+            text += &format!(" +towgs84={}", terms.join(","));
+        } else if code.is_some() && named.is_none() && axes[0] != Some(6_378_137.0) {
+            return None;
+        }
+        let meridian = number(PRIME_MERIDIAN).filter(|&degrees| degrees != 0.0);
+        text.extend(meridian.map(|degrees| format!(" +pm={degrees}")));
+        Some(text.trim().into())
+    }
+
+    /// A projection without a code as a PROJ string.
+    fn spelled_out(&self) -> Option<String> {
+        let unit = self
+            .unit(LINEAR_UNIT)
+            .or(self.numbers.get(&LINEAR_UNIT_SIZE).copied())?;
+        let method = self.code(METHOD);
+        let mut text = match self.code(PROJECTION) {
+            Some(code @ 16001..=16060) => format!("+proj=utm +zone={}", code - 16000),
+            Some(code @ 16101..=16160) => format!("+proj=utm +south +zone={}", code - 16100),
+            _ => format!(
+                "+proj={}",
+                METHODS.iter().find(|(code, _)| Some(*code) == method)?.1
+            ),
         };
         for (name, keys) in PARAMETERS {
-            if let Some(value) = keys.iter().find_map(|key| self.0.get(key)) {
-                let metres = if matches!(name, "x_0" | "y_0") {
-                    unit
-                } else {
-                    1.0
-                };
-                text += &format!(" +{name}={}", value * metres);
-            }
+            let Some(&value) = keys.iter().find_map(|key| self.numbers.get(key)) else {
+                continue;
+            };
+            text += &match (method, name) {
+                (_, "x_0" | "y_0") => format!(" +{name}={}", value * unit),
+                (Some(7 | 17 | 28), "lat_1") => format!(" +lat_ts={value}"),
+                (Some(9), "lat_0") => format!(" +lat_0={value} +lat_1={value}"),
+                (Some(15), "lat_0") => format!(" +lat_0={} +lat_ts={value}", 90f64.copysign(value)),
+                _ => format!(" +{name}={value}"),
+            };
         }
-        Some(format!("{text} +datum=WGS84 +to_meter={unit}"))
+        Some(format!("{text} {} +to_meter={unit}", self.datum()?))
     }
 }

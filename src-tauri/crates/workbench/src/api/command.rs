@@ -131,6 +131,10 @@ commands! {
     StopServing => stop_serving() -> ();
     /// Starts an export; it shows in the session's jobs.
     Export => export(layers: Vec<LayerId>, path: String, replace: bool) -> JobId;
+    /// Starts an export as map tiles.
+    ExportTiles => export_tiles(layers: Vec<LayerId>, options: crate::export::TileOptions, path: String, replace: bool) -> JobId;
+    /// What exporting rasters as map tiles would give.
+    EstimateImagery => estimate_imagery(layers: Vec<LayerId>, options: crate::export::TileOptions) -> crate::export::ImageryEstimate;
     /// Cancels a running job, or forgets one that has ended.
     CancelJob => cancel_job(job: JobId) -> ();
 

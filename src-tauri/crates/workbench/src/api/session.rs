@@ -100,6 +100,10 @@ wire! {
         pub draw_once: bool,
         /// How to sign in to a protected URL. Holds names of secrets, never their values.
         pub auth: Option<Auth>,
+        /// How a raster's values become colours.
+        pub raster: tegel_raster::Look,
+        /// How it is exported as map tiles.
+        pub tiles: crate::export::TileOptions,
     }
 
     /// Where the origin of a local, z-up frame stands.
@@ -220,6 +224,8 @@ impl Default for LayerSettings {
             weight: 1.0,
             draw_once: false,
             auth: None,
+            raster: Default::default(),
+            tiles: Default::default(),
         }
     }
 }

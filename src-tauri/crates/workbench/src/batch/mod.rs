@@ -21,6 +21,7 @@ use crate::opening::{Opener, stored_settings};
 use crate::output::Staged;
 use crate::{ExportReport, Problem, Result, Watch};
 
+pub use crate::export::{PyramidFormat, TileOptions};
 pub use crate::export::{Shard, merge};
 pub use crate::query::Found;
 pub use crate::styling::read_style;
@@ -29,9 +30,10 @@ pub use replay::{ReplayReport, ReplayStep, replay};
 pub use selection::{Explained, Selected, Views};
 pub use serve::serve;
 pub use tegel_fetch::Header;
+pub use tegel_raster::{ImageFormat, Shading};
 pub use tegel_sources::{
-    Compression, HeightRef, Info, Recipe, Refinement, Scheme, Surfaces, TextureFormat, TileFormat,
-    TreeForm, Up,
+    Compression, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme, Surfaces, TextureFormat,
+    TileFormat, TreeForm, Up,
 };
 pub use tegel_validate::{Diff, Fix, Profile, RepairOptions, RepairReport, Report};
 
@@ -281,6 +283,7 @@ impl Batch {
                 .collect(),
             fields: Vec::new(),
             vector: None,
+            raster: None,
             synthetic: infos.iter().any(|info| info.synthetic),
             copyright: None,
             skipped: infos.iter().map(|info| info.skipped).sum(),

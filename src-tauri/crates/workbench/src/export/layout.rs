@@ -52,9 +52,14 @@ impl Layout {
     }
 }
 
-/// Refuses a point cloud that nothing places: a survey's coordinates are those of some CRS.
+/// Refuses a raster, and a point cloud that nothing places: a survey's coordinates are those of some CRS.
 fn check_placed(part: &Part, opened: &Opened) -> Result<()> {
     let info = &opened.info;
+    if opened.source.raster().is_some() && opened.source.tiling().is_none() {
+        return Err(Problem::new("a raster by itself is not 3D Tiles").help(
+            "pass --format xyz or pmtiles for map tiles, or --terrain for an elevation model",
+        ));
+    }
     if info.points.is_none() || info.crs.is_some() || part.settings.place.is_some() {
         return Ok(());
     }

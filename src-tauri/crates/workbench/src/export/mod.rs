@@ -1,9 +1,11 @@
 //! Export: every tile into a staging folder, validated there, and only then given its name.
 
 mod cook;
+mod imagery;
 mod join;
 mod layout;
 mod shard;
+mod tiles;
 
 use std::path::{Path, PathBuf};
 
@@ -14,9 +16,11 @@ use crate::input::Input;
 use crate::opening::Opener;
 use crate::output::Staged;
 use crate::{Problem, Result, Watch, styling};
+pub(crate) use imagery::{Imagery, ImageryEstimate};
 pub(crate) use join::{link_error, share_schema};
 pub(crate) use layout::{Layout, copy, is_plain};
 pub use shard::{Shard, merge};
+pub use tiles::{PyramidFormat, TileOptions};
 
 /// How many of the broken rules an error quotes.
 const QUOTED_ISSUES: usize = 5;
@@ -83,6 +87,12 @@ impl Pending {
     }
 
     pub fn run(self, opener: &Opener, watch: &Watch) -> Result<ExportReport> {
+        let options = self.parts[0].settings.tiles.for_target(&self.target);
+        if let Some(format) = options.format {
+            let paths = (self.staged.path(), &*self.target);
+            let report = tiles::write(&self.parts, (format, options), paths, opener, watch)?;
+            return self.staged.publish().map(|()| report);
+        }
         let folder = self.staged.tileset_folder();
         let layout = Layout::open(&self.parts, opener, watch)?;
         let mut ledger = cook::Ledger::open(&self.target);

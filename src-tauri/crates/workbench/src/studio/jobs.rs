@@ -10,6 +10,9 @@ use crate::output::Staged;
 use crate::runtime::now;
 use crate::{Problem, ProblemKind, Result, Watch};
 
+/// The documents by which a folder is known as an earlier export.
+const ROOTS: [&str; 3] = ["tileset.json", "tiles.json", "layer.json"];
+
 #[derive(Default)]
 pub(super) struct Jobs {
     entries: Vec<Entry>,
@@ -110,7 +113,7 @@ impl Studio {
         // A dialog's "Replace?" is too easily answered to be trusted with someone's documents.
         let holds_files =
             std::fs::read_dir(target).is_ok_and(|mut entries| entries.next().is_some());
-        if holds_files && !target.join("tileset.json").exists() {
+        if holds_files && !ROOTS.iter().any(|root| target.join(root).exists()) {
             return Err(Problem::new("that folder holds other files than a tileset")
                 .at(target.display())
                 .help("choose a new or an empty folder"));
@@ -126,9 +129,22 @@ impl Studio {
         replace: bool,
     ) -> Result<JobId> {
         let part = |id| self.layer(id).map(|layer| layer.part());
-        let parts: Vec<_> = layers.iter().copied().map(part).collect::<Result<_>>()?;
-        let target = Path::new(&path);
-        let pending = Pending::new(parts, target, self.stage_tileset(target, replace)?)?;
+        let mut parts: Vec<_> = layers.iter().copied().map(part).collect::<Result<_>>()?;
+        parts
+            .iter_mut()
+            .for_each(|part| part.settings.tiles.format = None);
+        let staged = self.stage_tileset(Path::new(&path), replace)?;
+        self.start_export(parts, layers, path, staged)
+    }
+
+    pub(super) fn start_export(
+        &mut self,
+        parts: Vec<crate::export::Part>,
+        layers: Vec<LayerId>,
+        path: String,
+        staged: Staged,
+    ) -> Result<JobId> {
+        let pending = Pending::new(parts, Path::new(&path), staged)?;
         // A fetcher of its own, so that the simulated conditions leave the export alone.
         let opener = self.opener.unhindered();
         self.start_job(

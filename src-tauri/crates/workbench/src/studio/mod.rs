@@ -16,6 +16,7 @@ mod globe;
 mod inspector;
 mod jobs;
 mod layers;
+mod map_export;
 mod navigation;
 mod plan;
 mod projects;
