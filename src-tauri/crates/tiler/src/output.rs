@@ -8,7 +8,7 @@ use tegel_tileset::Tileset;
 use crate::{Cooked, Estimate, Features, Import, Pipeline, Recipe, TileFormat, TilerError};
 
 /// Part of the keys. Raise it with any change to the bytes that this step makes.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const GLB: &str = ".glb";
 const B3DM: &str = ".b3dm";
 const CMPT: &str = ".cmpt";

@@ -15,7 +15,7 @@ fn town() -> Desk {
 
 /// Builds each of three shards as another machine would: with a cache of its own.
 fn build_shards(desk: &Desk, inputs: &str) {
-    for number in 1..=3 {
+    for number in [3, 1, 2] {
         drop(fs::remove_dir_all(desk.path("home")));
         desk.json(&format!(
             "build {inputs} --shard {number}/3 -o shards/{number} --force"

@@ -103,8 +103,12 @@ pub struct Table<'a> {
 impl Table<'_> {
     pub(super) fn write(&self, buffer: &mut Buffer<'_>) -> Value {
         let (mut class, mut stored) = (Map::new(), Map::new());
+        let mut id_views = None;
         for (column, id) in self.columns.iter().zip(self.property_ids()) {
             let (definition, views) = column.write(self.ids.len(), buffer);
+            if self.repeats_ids(column) {
+                id_views.clone_from(&views);
+            }
             stored.extend(views.map(|views| (id.clone(), views)));
             class.insert(id, definition);
         }
@@ -114,12 +118,18 @@ impl Table<'_> {
         );
         stored.insert(
             ID_PROPERTY.into(),
-            write_strings(self.ids.iter().map(|id| &**id), buffer),
+            id_views.unwrap_or_else(|| write_strings(self.ids.iter().map(|id| &**id), buffer)),
         );
         json!({
             "schema": { "id": "tegel", "classes": { "feature": { "properties": class } } },
             "propertyTables": [{ "class": "feature", "count": self.ids.len(), "properties": stored }],
         })
+    }
+
+    /// Whether a column holds just the ids, so that the two can share their bytes.
+    fn repeats_ids(&self, column: &TableColumn<'_>) -> bool {
+        let ids = (0..).zip(&self.ids).map(|(row, id)| (row, Cell::Text(id)));
+        column.kind == ColumnType::String && ids.eq(column.cells.iter().copied())
     }
 
     /// Distinct identifiers. A name that is one already keeps it, so that styles find it.

@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// Raise it with any change to the bytes that cooking makes of the same records.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// Colours of features that have none: limestone, sage, slate blue and vermilion.
 const SOLID: [u8; 3] = [226, 217, 203];

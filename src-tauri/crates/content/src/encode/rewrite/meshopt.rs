@@ -1,6 +1,6 @@
 //! Quantizes a GLB's geometry and compresses it with `EXT_meshopt_compression`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde_json::{Value, json};
 
@@ -15,8 +15,14 @@ const MOST_STEPS: f32 = 8_388_606.0;
 
 pub(super) fn compress(document: &mut Document<'_>) -> Result<(), RewriteError> {
     let primitives: Vec<Value> = document.primitives().cloned().collect();
-    let mut done = HashSet::new();
+    let (mut done, mut uses) = (HashSet::new(), HashMap::new());
+    for accessor in primitives.iter().flat_map(accessors) {
+        *uses.entry(accessor).or_insert(0) += 1;
+    }
     for primitive in &primitives {
+        if draco::takes(primitive) && accessors(primitive).all(|accessor| uses[&accessor] == 1) {
+            order_by_first_use(document, primitive)?;
+        }
         for (name, accessor) in primitive["attributes"].as_object().into_iter().flatten() {
             if let Some(accessor) = accessor.natural().filter(|&accessor| done.insert(accessor)) {
                 attribute(document, name, accessor)?;
@@ -30,6 +36,77 @@ pub(super) fn compress(document: &mut Document<'_>) -> Result<(), RewriteError> 
         }
     }
     Ok(())
+}
+
+fn attributes(primitive: &Value) -> impl Iterator<Item = usize> {
+    let named = primitive["attributes"].as_object().into_iter().flatten();
+    named.filter_map(|(_, accessor)| accessor.natural())
+}
+
+fn accessors(primitive: &Value) -> impl Iterator<Item = usize> {
+    attributes(primitive).chain(primitive["indices"].natural())
+}
+
+/// The index codec spends next to nothing on a vertex that is new and next, and bytes on any other.
+fn order_by_first_use(document: &mut Document<'_>, primitive: &Value) -> Result<(), RewriteError> {
+    const UNSEEN: u32 = u32::MAX;
+    let [Some(accessor), Some(positions)] =
+        [&primitive["indices"], &primitive["attributes"]["POSITION"]].map(Json::natural)
+    else {
+        return Ok(());
+    };
+    let count = document.json["accessors"][positions]["count"]
+        .natural()
+        .unwrap_or(0);
+    let (mut indices, mut places) = (document.indices(accessor)?, vec![UNSEEN; count]);
+    let mut order = Vec::with_capacity(count);
+    for index in &mut indices {
+        let place = (places.get_mut(*index as usize))
+            .ok_or_else(|| RewriteError::new("an index is beyond the last vertex"))?;
+        if *place == UNSEEN {
+            *place = order.len() as u32;
+            order.push(*index as usize);
+        }
+        *index = *place;
+    }
+    order.extend((0..count).filter(|&vertex| places[vertex] == UNSEEN));
+    if order.is_sorted() {
+        return Ok(());
+    }
+    for attribute in attributes(primitive) {
+        let view = document.view_of(attribute)?;
+        let bytes = &mut document.views[view].bytes;
+        *bytes = match bytes.len() / count {
+            4 => gather::<4>(bytes, &order),
+            8 => gather::<8>(bytes, &order),
+            12 => gather::<12>(bytes, &order),
+            16 => gather::<16>(bytes, &order),
+            _ => {
+                return Err(RewriteError::new(
+                    "an attribute has elements of an unknown size",
+                ));
+            }
+        }
+        .into();
+    }
+    let view = document.view_of(accessor)?;
+    document.views[view].bytes = match document.json["accessors"][accessor]["componentType"] == U16
+    {
+        true => indices
+            .iter()
+            .map(|&index| (index as u16).to_le_bytes())
+            .collect::<Vec<_>>()
+            .into_flattened(),
+        false => bytemuck::pod_collect_to_vec(&indices),
+    }
+    .into();
+    Ok(())
+}
+
+fn gather<const SIZE: usize>(bytes: &[u8], order: &[usize]) -> Vec<u8> {
+    let elements = bytes.as_chunks::<SIZE>().0;
+    let ordered: Vec<_> = order.iter().map(|&vertex| elements[vertex]).collect();
+    ordered.into_flattened()
 }
 
 fn indices(
