@@ -1,5 +1,6 @@
 // Getting around: flights, bookmarks, measuring, and where the camera is.
 import {
+  ArrowDownToDot,
   Bookmark,
   BookmarkPlus,
   Compass,
@@ -41,6 +42,14 @@ export const navigation: Feature = {
       shortcut: "N",
       menu: ["Go", 1],
       run: () => call("flyTo", { target: { type: "north" } }),
+    },
+    {
+      id: "go.down",
+      title: "Look straight down",
+      icon: ArrowDownToDot,
+      shortcut: "Shift+N",
+      menu: ["Go", 1],
+      run: () => call("flyTo", { target: { type: "down" } }),
     },
     {
       id: "go.place",

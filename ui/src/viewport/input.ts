@@ -3,10 +3,22 @@ import { call } from "../api/client";
 import type { ViewportInput } from "../api/generated";
 import { coalesced } from "../api/pull";
 import { attempt } from "../controls/Toasts";
+import {
+  notchesOf,
+  type Point,
+  releaseVelocity,
+  type Sample,
+  twoFingers,
+} from "../navigation/gestures";
 
 const NUDGE_PIXELS = 60;
 /** A wheel notch in each `deltaMode`: pixels, lines, pages. */
 const NOTCH = [100, 3, 1];
+/** A trackpad's pinch comes as a wheel with Ctrl, in steps smaller than this many pixels. */
+const PINCH_STEP = 50;
+/** Enough of a drag's last moves to tell its speed, at any mouse's rate. */
+const TRAIL = 128;
+const DOUBLE_CLICK_NOTCHES = 4;
 const ARROWS: Partial<Record<string, [number, number]>> = {
   ArrowLeft: [1, 0],
   ArrowRight: [-1, 0],
@@ -28,6 +40,16 @@ export function enqueue(queue: ViewportInput[], input: ViewportInput) {
     queue.splice(-1, 1, input);
   else if (last?.type === "zoom" && input.type === "zoom")
     queue.splice(-1, 1, { ...input, notches: last.notches + input.notches });
+  else if (
+    last?.type === "nudge" &&
+    input.type === "nudge" &&
+    last.drag === input.drag
+  )
+    queue.splice(-1, 1, {
+      ...input,
+      dx: last.dx + input.dx,
+      dy: last.dy + input.dy,
+    });
   else queue.push(input);
 }
 
@@ -61,32 +83,94 @@ export function forwardInput(element: HTMLElement): () => void {
     const { left, top } = element.getBoundingClientRect();
     return { x: clientX - left, y: clientY - top };
   };
-  let dragging = false;
+  /** The last places of the pointer that drags, if one does. */
+  let trail: Sample[] | undefined;
+  const fingers = new Map<number, Point>();
   const release = () => {
-    if (dragging) post({ type: "up" });
-    dragging = false;
+    if (trail) post({ type: "up" });
+    trail = undefined;
   };
 
   on("pointerdown", (event) => {
     element.focus();
     element.setPointerCapture(event.pointerId);
-    dragging = true;
+    if (event.pointerType === "touch") fingers.set(event.pointerId, at(event));
+    if (fingers.size > 1) {
+      // The first finger's press was no click.
+      trail = undefined;
+      return post({ type: "cancel" });
+    }
+    trail = [{ ...at(event), time: event.timeStamp }];
     const orbits = event.button !== 0 || event.ctrlKey || event.shiftKey;
     post({ type: "down", ...at(event), drag: orbits ? "orbit" : "pan" });
   });
-  on("pointermove", (event) => post({ type: "move", ...at(event) }));
-  on("pointerup", release);
-  on("lostpointercapture", release);
+  on("pointermove", (event) => {
+    const before = [...fingers.values()];
+    if (fingers.has(event.pointerId)) fingers.set(event.pointerId, at(event));
+    if (fingers.size > 1)
+      return twoFingers(before, [...fingers.values()]).forEach(post);
+    trail &&= [...trail.slice(-TRAIL), { ...at(event), time: event.timeStamp }];
+    post({ type: "move", ...at(event) });
+  });
+  on("pointerup", (event) => {
+    const velocity = trail && releaseVelocity(trail, event.timeStamp);
+    if (velocity && !matchMedia("(prefers-reduced-motion: reduce)").matches)
+      post({ type: "fling", vx: velocity.x, vy: velocity.y });
+    fingers.delete(event.pointerId);
+    release();
+  });
+  on("lostpointercapture", (event) => {
+    fingers.delete(event.pointerId);
+    release();
+  });
   on("pointerleave", () => post({ type: "leave" }));
   on("contextmenu", (event) => event.preventDefault());
+  on("dblclick", (event) =>
+    post({
+      type: "approach",
+      ...at(event),
+      notches: (event.altKey ? -1 : 1) * DOUBLE_CLICK_NOTCHES,
+    }),
+  );
   on("wheel", (event) => {
     event.preventDefault();
-    post({
-      type: "zoom",
-      ...at(event),
-      notches: -event.deltaY / (NOTCH[event.deltaMode] ?? 1),
-    });
+    const { deltaX, deltaY, deltaMode } = event;
+    const notch = NOTCH[deltaMode] ?? 1;
+    if (event.altKey) {
+      const pixels = -NUDGE_PIXELS / notch;
+      return post({
+        type: "nudge",
+        dx: deltaX * pixels,
+        dy: deltaY * pixels,
+        drag: "orbit",
+      });
+    }
+    // Browsers say −100 times the logarithm of the pinch's scale.
+    const isPinch =
+      event.ctrlKey && deltaMode === 0 && Math.abs(deltaY) < PINCH_STEP;
+    const notches = isPinch
+      ? notchesOf(Math.exp(-deltaY / 100))
+      : -deltaY / notch;
+    post({ type: "zoom", ...at(event), notches });
   });
+  // WebKit on macOS has events of its own for a pinch, with the scale since it began.
+  let scale = 1;
+  for (const type of ["gesturestart", "gesturechange"])
+    element.addEventListener(
+      type,
+      (event) => {
+        event.preventDefault();
+        const pinch = event as MouseEvent & { scale: number };
+        if (type === "gesturechange" && fingers.size === 0)
+          post({
+            type: "zoom",
+            ...at(pinch),
+            notches: notchesOf(pinch.scale / scale),
+          });
+        scale = pinch.scale;
+      },
+      { signal: stop.signal },
+    );
   on("keydown", (event) => {
     if (event.ctrlKey || event.altKey || event.metaKey) return;
     const [arrow, notches] = [ARROWS[event.key], ZOOM_KEYS[event.key]];

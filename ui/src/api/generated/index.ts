@@ -348,7 +348,15 @@ astray: boolean, };
 /**
  * How the viewport draws. The backend draws the legend, labels and compass itself.
  */
-export type Display = { dark: boolean, colorBy: ColorBy, tileVolumes: boolean, contentVolumes: boolean, wireframe: boolean, labels: boolean, 
+export type Display = { dark: boolean, projection: MapProjection, 
+/**
+ * Whether the built-in map of the countries shows from afar.
+ */
+basemap: boolean, 
+/**
+ * Shows where map layers are cut to follow the globe.
+ */
+subdivision: boolean, colorBy: ColorBy, tileVolumes: boolean, contentVolumes: boolean, wireframe: boolean, labels: boolean, 
 /**
  * Tiles are selected for the camera as it was when this was switched on.
  */
@@ -366,6 +374,11 @@ factorOne: boolean, isolate: Isolate | null, };
  * What dragging does.
  */
 export type Drag = "pan" | "orbit";
+
+/**
+ * How a picture's colours stand for heights.
+ */
+export type Elevation = "terrain-rgb" | "terrarium";
 
 /**
  * The size of a tileset, known without cooking. Only `bytes` is approximate.
@@ -621,7 +634,7 @@ export type Fix = "volumes" | "errors" | "accessor-bounds" | "normals" | "alignm
 /**
  * Somewhere to fly to.
  */
-export type FlyTarget = { "type": "all" } | { "type": "layer", layer: number, } | { "type": "tile", tile: TileRef, } | { "type": "place", position: [number, number, number], range: number, } | { "type": "pose", pose: CameraPose, } | { "type": "north" };
+export type FlyTarget = { "type": "all" } | { "type": "layer", layer: number, } | { "type": "tile", tile: TileRef, } | { "type": "place", position: [number, number, number], range: number, } | { "type": "pose", pose: CameraPose, } | { "type": "north" } | { "type": "down" };
 
 /**
  * A folder's entries, folders first.
@@ -741,6 +754,10 @@ size?: [number, number, number],
  * Present where it is features or a city model.
  */
 vector?: FeatureInfo, 
+/**
+ * Present where it is terrain: the ground that other things stand on.
+ */
+terrain?: TerrainInfo, 
 /**
  * Its layers.
  */
@@ -901,6 +918,10 @@ styleFile: string | null,
  */
 bake: boolean, 
 /**
+ * How it is painted where it is drawn as a map.
+ */
+paint: Paint, 
+/**
  * CQL2 text: only these features belong to the layer. Empty for all.
  */
 filter: string, 
@@ -936,6 +957,16 @@ tiles: [number, number],
 bytes: [number, number], };
 
 /**
+ * The end of a line or a dash.
+ */
+export type LineCap = "round" | "butt" | "square";
+
+/**
+ * The outside of a corner in a line.
+ */
+export type LineJoin = "round" | "miter" | "bevel";
+
+/**
  * What a loaded content holds.
  */
 export type LoadedContent = { 
@@ -947,6 +978,11 @@ kind: string, bytes: number, gpuBytes: number, triangles: number, points: number
  * The width and height of each.
  */
 textures: Array<[number, number]>, cached: boolean, phases: Phases, warnings: Array<string>, };
+
+/**
+ * The shape that the Earth is shown in.
+ */
+export type MapProjection = "globe" | "mercator";
 
 /**
  * The measured line, in metres.
@@ -972,6 +1008,19 @@ export type MetadataGroup = { title: string, fields: Array<NamedValue>, };
 export type NamedValue = { name: string, value: string, };
 
 /**
+ * The settings of a layer that is drawn as a map.
+ */
+export type Paint = { 
+/**
+ * For all of it.
+ */
+all: Pen, 
+/**
+ * For the source's layers by name, over that.
+ */
+layers: { [key in string]: Pen }, };
+
+/**
  * A named list of colours.
  */
 export type Palette = { 
@@ -987,6 +1036,47 @@ ordered: boolean,
  * Its colours, in hexadecimal.
  */
 colors: Array<string>, };
+
+/**
+ * Settings for some shapes. Each one that is left out keeps its default.
+ */
+export type Pen = { 
+/**
+ * Whether they are drawn.
+ */
+visible: boolean | null, 
+/**
+ * The colour of polygons and points: red, green, blue and alpha.
+ */
+fill: [number, number, number, number] | null, 
+/**
+ * The colour of lines and outlines.
+ */
+line: [number, number, number, number] | null, 
+/**
+ * From 0 to 1.
+ */
+opacity: number | null, 
+/**
+ * Of lines and outlines, in pixels.
+ */
+width: number | null, 
+/**
+ * Up to four lengths in pixels: dash, gap, dash, gap. None for a solid line.
+ */
+dashes: Array<number> | null, 
+/**
+ * The lines' corners.
+ */
+join: LineJoin | null, 
+/**
+ * The ends of lines and dashes.
+ */
+cap: LineCap | null, 
+/**
+ * Of points, in pixels.
+ */
+diameter: number | null, };
 
 /**
  * One of the engine's two phases.
@@ -1213,6 +1303,26 @@ maxPoints: number,
  * Further files of a point cloud, which are one layer with its input.
  */
 moreFiles: Array<string>, 
+/**
+ * Whether an elevation model becomes a terrain mesh.
+ */
+terrain: boolean, 
+/**
+ * The most metres by which a terrain's finest tiles miss a height; unset, it follows from the model.
+ */
+maxError: number | null, 
+/**
+ * How an elevation model that is a picture holds its heights.
+ */
+elevation: Elevation | null, 
+/**
+ * A raster that is baked into a terrain's tiles.
+ */
+drape: string | null, 
+/**
+ * The metres in a texel of that; unset, the raster's own.
+ */
+drapeResolution: number | null, 
 /**
  * How geometry is compressed.
  */
@@ -1699,6 +1809,23 @@ export type Support = "yes" | "plugin" | "no" | "unknown";
 export type Surfaces = "textures" | "materials" | "semantic" | "plain";
 
 /**
+ * What is known of a terrain.
+ */
+export type TerrainInfo = { 
+/**
+ * Its least and greatest height above the ellipsoid; for a stream, of its first tiles.
+ */
+heights: [number, number] | null, 
+/**
+ * The metres between the heights that it was made from.
+ */
+spacing: number | null, 
+/**
+ * The most metres by which its finest tiles miss one of those, as measured.
+ */
+error: number | null, };
+
+/**
  * How textures are written.
  */
 export type TextureFormat = "jpeg" | "png" | "webp" | "ktx2";
@@ -1988,7 +2115,7 @@ support: Support, };
 /**
  * Input over the viewport. Positions are CSS pixels from its top left corner.
  */
-export type ViewportInput = { "type": "down", x: number, y: number, drag: Drag, } | { "type": "move", x: number, y: number, } | { "type": "up" } | { "type": "leave" } | { "type": "zoom", x: number, y: number, notches: number, } | { "type": "nudge", dx: number, dy: number, drag: Drag, };
+export type ViewportInput = { "type": "down", x: number, y: number, drag: Drag, } | { "type": "move", x: number, y: number, } | { "type": "fling", vx: number, vy: number, } | { "type": "up" } | { "type": "cancel" } | { "type": "leave" } | { "type": "zoom", x: number, y: number, notches: number, } | { "type": "approach", x: number, y: number, notches: number, } | { "type": "nudge", dx: number, dy: number, drag: Drag, };
 
 /**
  * The kind of a bounding volume, and the numbers by which it is edited.

@@ -10,10 +10,16 @@ wire! {
         Down { x: f64, y: f64, drag: Drag },
         /// The pointer moved, dragging or not.
         Move { x: f64, y: f64 },
+        /// The pointer is about to be let go at this many pixels a second, and the ground glides on.
+        Fling { vx: f64, vy: f64 },
         Up,
+        /// A press ends without a click, as when a second finger joins it.
+        Cancel,
         Leave,
         /// Towards the point under the pointer; 1 is a wheel notch inwards.
         Zoom { x: f64, y: f64, notches: f64 },
+        /// A double click: eases in on the point under the pointer.
+        Approach { x: f64, y: f64, notches: f64 },
         /// Keys: as if dragged by this much from the middle.
         Nudge { dx: f64, dy: f64, drag: Drag },
     }
@@ -51,6 +57,8 @@ wire! {
         Pose { pose: CameraPose },
         /// Turns to face north around the middle of the view.
         North,
+        /// Tilts to look straight down on the middle of the view.
+        Down,
     }
 
     /// A named camera.

@@ -1,55 +1,180 @@
-//! Pan, orbit and zoom. Each keeps the grabbed point where the pointer is.
+//! Pan and orbit. Each keeps the grabbed point where the pointer is.
 
 use std::f64::consts::FRAC_PI_2;
 
-use glam::{DMat3, DVec3};
-use tegel_geo::Ray;
+use glam::{DMat3, DVec2, DVec3};
+use tegel_geo::{Geodetic, Ray, ellipsoid::RADII};
 
 use super::Camera;
+use super::rig::{Rig, to_map};
 
-/// Zooming stops this near to a surface, and this far from it.
-const RANGE: [f64; 2] = [0.02, 6e7];
 /// Orbiting the Earth stops just short of looking level, so that the eye stays above ground.
 const HIGHEST_PITCH_ON_EARTH: f64 = -0.02;
+/// From so many metres above what it handles, the camera treats the Earth as a ball.
+const FAR: f64 = 2e4;
+/// North stays where it is while that turns the picture by at most this many radians for each one
+/// that the ground moves: up to latitude 71.6°. Nearer a pole, the globe rolls like a ball instead.
+const MOST_SPIN: f64 = 3.0;
+/// The most metres of a sweep that are taken as straight.
+const STRIDE: f64 = 2e4;
 
-impl Camera {
-    /// Moves the eye so that `ray`, which starts there, points at `grabbed`.
-    pub fn panned(&self, grabbed: DVec3, ray: Ray) -> Self {
-        let to_grabbed = grabbed - self.position;
-        let range = to_grabbed.length();
-        // Near the horizon, following the ground would fling the camera; slide in the picture's plane.
-        if self.local_axes(grabbed).z_axis.dot(to_grabbed) > -0.03 * range {
-            let forward = self.axes().y_axis;
-            let under = ray.at(to_grabbed.dot(forward) / ray.direction.dot(forward));
-            return self.placed(self.position + grabbed - under, self.axes());
+/// The least turn that takes one unit vector to another, and its angle.
+fn arc(from: DVec3, to: DVec3) -> (DMat3, f64) {
+    let axis = from.cross(to);
+    let angle = axis.length().atan2(from.dot(to));
+    (DMat3::from_axis_angle(axis.normalize_or(to), angle), angle)
+}
+
+impl Rig {
+    /// Whether the Earth is a ball to an eye that handles something at `height`.
+    pub fn is_far(&self, height: f64) -> bool {
+        let camera = &self.camera;
+        camera.on_earth && !self.is_flat && camera.height_of(camera.position) - height > FAR
+    }
+
+    /// The ray through a pixel, or the nearest one that meets the globe at `height`.
+    pub(super) fn ray_to_globe(&self, pixel: DVec2, height: f64) -> Ray {
+        // In these units the globe is the unit ball.
+        let (ray, radii) = (self.view().ray(pixel), RADII + height);
+        let (down, distance) = (-ray.origin / radii).normalize_and_length();
+        let (direction, sine) = ((ray.direction / radii).normalize(), 0.9995 / distance);
+        let cosine = (1.0 - sine * sine).max(0.0).sqrt();
+        if direction.dot(down) >= cosine {
+            return ray;
         }
-        let height = self.height_of(grabbed);
-        let Some(under) = self
-            .ground_point(ray, height)
-            .filter(|p| p.distance(self.position) < 30.0 * range)
-        else {
-            return *self;
+        let aside = direction.reject_from_normalized(down).normalize_or_zero();
+        Ray {
+            direction: ((down * cosine + aside * sine) * radii).normalize(),
+            ..ray
+        }
+    }
+
+    /// The point of the globe at a pixel, or else the nearest on its limb.
+    pub fn nearest_ground(&self, pixel: DVec2, height: f64) -> Option<DVec3> {
+        self.camera
+            .ground_point(self.ray_to_globe(pixel, height), height)
+    }
+
+    /// Moves the eye so that `grabbed` is at `pixel`, or as near as the globe reaches. The eye keeps
+    /// its height, and so the planet its size.
+    pub fn panned(&self, grabbed: DVec3, pixel: DVec2) -> Camera {
+        if let Some(map) = self.on_map() {
+            return map.panned(to_map(grabbed), pixel).off_map();
+        }
+        let (camera, to_grabbed) = (self.camera, grabbed - self.camera.position);
+        let (range, height) = (to_grabbed.length(), camera.height_of(grabbed));
+        let is_far = self.is_far(height);
+        let ray = if is_far {
+            self.ray_to_globe(pixel, height)
+        } else {
+            self.view().ray(pixel)
         };
-        if !self.on_earth {
-            return Self {
-                position: self.position + grabbed - under,
-                ..*self
-            };
+        // Near the horizon, following the ground would fling the camera; slide in the picture's plane.
+        if !is_far && camera.local_axes(grabbed).z_axis.dot(to_grabbed) > -0.03 * range {
+            let forward = camera.axes().y_axis;
+            let under = ray.at(to_grabbed.dot(forward) / ray.direction.dot(forward));
+            return camera.placed(camera.position + grabbed - under, camera.axes());
+        }
+        let under = camera.ground_point(ray, height);
+        let Some(under) = under.filter(|point| point.distance(camera.position) < 30.0 * range)
+        else {
+            return camera;
+        };
+        let bearing = camera.bearing(ray);
+        if !camera.on_earth {
+            return camera.aimed(grabbed, bearing).unwrap_or(camera);
         }
         // Carry the local frame from one point to the other, and the camera with it.
-        let (from, to) = (
-            self.local_axes(under).z_axis,
-            self.local_axes(grabbed).z_axis,
+        let (turn, angle) = arc(
+            camera.local_axes(under).z_axis,
+            camera.local_axes(grabbed).z_axis,
         );
-        let axis = from.cross(to);
-        let turn = DMat3::from_axis_angle(axis.normalize_or(to), axis.length().atan2(from.dot(to)));
-        self.placed(grabbed + turn * (self.position - under), turn * self.axes())
+        let rolled = camera.placed(
+            grabbed + turn * (camera.position - under),
+            turn * camera.axes(),
+        );
+        let is_calm =
+            |moved: &Camera| arc(moved.axes().x_axis, rolled.axes().x_axis).1 <= MOST_SPIN * angle;
+        let upright = camera.aimed(grabbed, bearing).filter(is_calm);
+        upright.unwrap_or_else(|| {
+            // The ellipsoid is no ball, so rolling changes the height a little: put that right.
+            let altitude = camera.height_of(camera.position);
+            (0..4).fold(rolled, |rolled, _| {
+                let under = rolled.ground_point(rolled.ray_along(bearing), height);
+                let (turn, _) = arc(under.unwrap_or(grabbed).normalize(), grabbed.normalize());
+                rolled
+                    .placed(turn * rolled.position, turn * rolled.axes())
+                    .at_height(altitude)
+            })
+        })
+    }
+
+    /// The metres that the eye moves to the right and ahead for each pixel that `point` is dragged.
+    /// From afar it is the middle of the picture that counts, as the limb is foreshortened.
+    pub fn pace(&self, point: DVec3) -> DVec2 {
+        if let Some(map) = self.on_map() {
+            return map.pace(to_map(point));
+        }
+        let (camera, view) = (&self.camera, self.view());
+        let height = camera.height_of(point).min(9000.0);
+        let middle = self
+            .is_far(height)
+            .then(|| self.nearest_ground(view.size() / 2.0, height));
+        let point = middle.flatten().unwrap_or(point);
+        let (toward, range) = (point - camera.position).normalize_and_length();
+        let steepness = -toward.dot(camera.local_axes(point).z_axis);
+        DVec2::new(1.0, 1.0 / steepness.max(0.25)) * range / view.pixel_factor()
+    }
+
+    /// Moves the eye as if the ground were dragged by `pixels`, at a [`Self::pace`].
+    pub fn swept(&self, pixels: DVec2, pace: DVec2) -> Camera {
+        if let Some(map) = self.on_map() {
+            return map.swept(pixels, pace).off_map();
+        }
+        let (mut camera, way) = (self.camera, DVec2::new(-pixels.x, pixels.y) * pace);
+        let local = |heading: f64, way: DVec2| DVec2::from_angle(-heading).rotate(way).extend(0.0);
+        if !camera.on_earth {
+            camera.position += local(camera.heading, way);
+            return camera;
+        }
+        let strides = (way.length() / STRIDE).ceil().min(2000.0);
+        for _ in 0..strides as usize {
+            let eye = Geodetic::from_ecef(camera.position);
+            let foot = Geodetic { height: 0.0, ..eye }.to_ecef();
+            let reached =
+                Geodetic::from_ecef(foot + eye.enu_axes() * local(camera.heading, way / strides));
+            let position = Geodetic {
+                height: eye.height,
+                ..reached
+            }
+            .to_ecef();
+            camera = if eye.lat.tan().abs() <= MOST_SPIN {
+                Camera { position, ..camera }
+            } else {
+                camera.placed(position, arc(eye.up(), reached.up()).0 * camera.axes())
+            };
+        }
+        camera
     }
 
     /// Turns around `pivot` by `heading` and tilts by `pitch`, in radians.
-    pub fn orbited(&self, pivot: DVec3, heading: f64, pitch: f64) -> Self {
+    pub fn orbited(&self, pivot: DVec3, heading: f64, pitch: f64) -> Camera {
+        match self.on_map() {
+            Some(map) => map
+                .camera
+                .orbited(to_map(pivot), [heading, pitch], true)
+                .off_map(),
+            None => self
+                .camera
+                .orbited(pivot, [heading, pitch], self.camera.on_earth),
+        }
+    }
+}
+
+impl Camera {
+    fn orbited(&self, pivot: DVec3, [heading, pitch]: [f64; 2], stays_above: bool) -> Self {
         let (axes, up) = (self.axes(), self.local_axes(pivot).z_axis);
-        let highest = if self.on_earth {
+        let highest = if stays_above {
             HIGHEST_PITCH_ON_EARTH
         } else {
             FRAC_PI_2
@@ -68,74 +193,10 @@ impl Camera {
             .height_of(pivot)
             .min(self.height_of(self.position))
             .min(0.0);
-        if self.on_earth && self.height_of(tilted.position) < floor {
+        if stays_above && self.height_of(tilted.position) < floor {
             turned(0.0)
         } else {
             tilted
         }
-    }
-
-    /// Multiplies the distance to `target` by `factor`.
-    pub fn zoomed(&self, target: DVec3, factor: f64) -> Self {
-        let offset = self.position - target;
-        let range = (offset.length() * factor).clamp(RANGE[0], RANGE[1]);
-        self.placed(target + offset.normalize_or(DVec3::Z) * range, self.axes())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::camera::point_at;
-    use glam::DVec2;
-
-    const SIZE: [u32; 2] = [800, 600];
-
-    fn each_camera(check: impl Fn(Camera, DVec3)) {
-        for (on_earth, range) in [(true, 2.0), (true, 900.0), (true, 3e5), (false, 30.0)] {
-            let camera = Camera::looking_at(on_earth, point_at(on_earth, [5.0, 52.0, 0.0]), range);
-            check(
-                camera,
-                camera
-                    .ground_point(camera.view(SIZE).ray(DVec2::new(300.0, 400.0)), 0.0)
-                    .unwrap(),
-            );
-        }
-    }
-
-    fn assert_at(camera: Camera, point: DVec3, pixel: [f64; 2]) {
-        let seen = camera.view(SIZE).project(point).unwrap();
-        assert!(seen.distance(pixel.into()) < 2.0, "{seen} from {camera:?}");
-    }
-
-    #[test]
-    fn the_grabbed_point_follows_the_pointer() {
-        each_camera(|camera, point| {
-            assert_at(
-                camera.panned(point, camera.view(SIZE).ray(DVec2::new(520.0, 310.0))),
-                point,
-                [520.0, 310.0],
-            );
-        });
-    }
-
-    #[test]
-    fn zoom_keeps_the_point_under_the_pointer() {
-        each_camera(|camera, point| {
-            let zoomed = camera.zoomed(point, 0.9);
-            assert_at(zoomed, point, [300.0, 400.0]);
-            assert!(
-                (zoomed.position.distance(point) / camera.position.distance(point) - 0.9).abs()
-                    < 1e-6
-            );
-        });
-    }
-
-    #[test]
-    fn orbit_keeps_its_pivot_in_place_and_stops_at_straight_down() {
-        each_camera(|camera, point| {
-            assert_at(camera.orbited(point, 1.0, 0.05), point, [300.0, 400.0]);
-            assert!(camera.orbited(point, 0.0, -3.0).pitch < -1.5);
-        });
     }
 }

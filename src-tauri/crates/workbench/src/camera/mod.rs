@@ -2,6 +2,11 @@
 
 mod flight;
 mod gestures;
+mod motion;
+#[cfg(test)]
+mod properties;
+mod rig;
+mod zoom;
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -9,7 +14,8 @@ use glam::{DMat3, DVec3};
 use tegel_geo::{BoundingVolume, Geodetic, Ray, View, ellipsoid};
 
 use crate::api::CameraPose;
-pub(crate) use flight::Flight;
+pub(crate) use motion::Motion;
+pub(crate) use rig::Rig;
 
 /// The vertical field of view, unless one is asked for.
 pub(crate) const FOV_DEGREES: f64 = 60.0;
@@ -84,6 +90,15 @@ impl Camera {
 
     pub fn height_of(&self, point: DVec3) -> f64 {
         self.coordinates(point)[2]
+    }
+
+    /// The same camera, straight up or down at `height`.
+    pub fn at_height(&self, height: f64) -> Self {
+        let rise = height - self.height_of(self.position);
+        Self {
+            position: self.position + self.local_axes(self.position).z_axis * rise,
+            ..*self
+        }
     }
 
     /// East, north and up at `point`.
@@ -214,7 +229,11 @@ impl Camera {
     /// Where `ray` meets level ground at `height`.
     pub fn ground_point(&self, ray: Ray, height: f64) -> Option<DVec3> {
         let distance = if self.on_earth {
-            ellipsoid::intersect(ray, height).filter(|_| self.height_of(ray.origin) > height)?
+            let near = ellipsoid::intersect(ray, height)
+                .filter(|_| self.height_of(ray.origin) > height)?;
+            // A grown ellipsoid is up to a centimetre off the level that it stands for.
+            let place = Geodetic::from_ecef(ray.at(near));
+            near + (height - place.height) / ray.direction.dot(place.up()).min(-0.01)
         } else {
             (height - ray.origin.z) / ray.direction.z
         };

@@ -10,6 +10,7 @@ mod disk;
 mod doctor;
 mod features;
 mod files;
+mod flights;
 mod frames;
 mod gizmo;
 mod globe;

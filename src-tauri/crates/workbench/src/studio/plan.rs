@@ -103,11 +103,7 @@ impl Studio {
 
     /// One round of the frame's work, short of drawing.
     pub(super) fn advance(&mut self) -> Result<()> {
-        if let Some(flight) = self.navigation.flight {
-            let underway = flight.at(now());
-            self.navigation.flight = underway.and(Some(flight));
-            self.move_camera(underway.unwrap_or(flight.to));
-        }
+        self.advance_camera();
         self.advance_globe();
         if let Some(replay) = &mut self.replay {
             if replay.host.absorb_followed() {
@@ -133,6 +129,7 @@ impl Studio {
         }
         if worked {
             self.cursors.engine_ms = spent;
+            self.keep_above_ground();
             self.seek_marked_tile()?;
             self.publisher.touch();
         }

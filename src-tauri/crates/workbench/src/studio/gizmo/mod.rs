@@ -145,7 +145,7 @@ impl Studio {
                     self.shift_layer(layer, held.now, now)?;
                 }
             }
-            (ViewportInput::Up, Some(held)) => {
+            (ViewportInput::Up | ViewportInput::Cancel, Some(held)) => {
                 gizmo.held = None;
                 if held.now != place {
                     self.set_place(layer, held.now)?;
