@@ -104,6 +104,8 @@ pub struct TilingFlags {
     #[command(flatten)]
     features: FeatureFlags,
     #[command(flatten)]
+    terrain: crate::terrain::TerrainFlags,
+    #[command(flatten)]
     rasters: RasterFlags,
 }
 
@@ -118,6 +120,7 @@ impl TilingFlags {
     fn apply(&self, settings: &mut LayerSettings) {
         let recipe = &mut settings.recipe;
         self.features.apply(recipe);
+        self.terrain.apply(recipe);
         lay(&mut recipe.scheme, &self.scheme);
         lay(&mut recipe.tiling, &self.tiling.map(Some));
         lay(&mut recipe.refine, &self.refine);

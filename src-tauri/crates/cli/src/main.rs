@@ -9,6 +9,7 @@ mod rasters;
 mod studio;
 mod summary;
 mod terminal;
+mod terrain;
 mod values;
 
 use std::process::ExitCode;

@@ -1,5 +1,7 @@
 //! Any input and a recipe become a [`Source`].
 
+mod terrain;
+
 use std::{path::Path, pin::pin, sync::Arc};
 
 use tegel_fetch::{Access, Fetcher, Scope, Url};
@@ -45,6 +47,7 @@ pub struct TileSetFactory {
     memory: usize,
     stated_memory: Option<u64>,
     access: Access,
+    look: tegel_raster::Look,
 }
 
 /// An input once it is known what it holds.
@@ -66,6 +69,7 @@ impl TileSetFactory {
             memory: DEFAULT_MEMORY as usize,
             stated_memory: None,
             access: Access::default(),
+            look: Default::default(),
         }
     }
 
@@ -93,7 +97,10 @@ impl TileSetFactory {
         progress: &Progress,
     ) -> Result<Arc<dyn Source>, SourceError> {
         recipe.check()?;
-        let loaded = match (self.load(input, recipe, progress).await, baking.placement) {
+        let loaded = match (
+            self.load_meshed(input, recipe, progress).await,
+            baking.placement,
+        ) {
             // Features without a CRS may be given a place instead, as a model is.
             (Err(error), Some(frame))
                 if error.kind == SourceErrorKind::NeedsCrs && recipe.crs.is_none() =>
@@ -132,7 +139,7 @@ impl TileSetFactory {
         recipe: &Recipe,
         progress: &Progress,
     ) -> Result<Info, SourceError> {
-        Ok(match self.load(input, recipe, progress).await? {
+        Ok(match self.load_meshed(input, recipe, progress).await? {
             Opened::Tiles(source) => source.info(),
             Opened::Imported { import, name, .. } => import.info(&stem(&name), recipe),
         })

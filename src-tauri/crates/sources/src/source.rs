@@ -34,6 +34,11 @@ pub trait Source: Send + Sync {
         None
     }
 
+    /// What a terrain can be meshed from: its raster, or a streamed terrain's heights as one.
+    fn elevation(&self) -> Answer<'_, Option<Arc<dyn Raster>>> {
+        Box::pin(async { Ok(self.raster().cloned()) })
+    }
+
     /// Its vector tiles, if it is drawn as a map.
     fn vector_tiles(&self) -> Option<&Arc<dyn VectorTiles>> {
         None

@@ -40,6 +40,11 @@ const FLAGS: &[(&str, &str)] = &[
     ("/recipe/headingField", "--heading-field"),
     ("/recipe/copyright", "--copyright"),
     ("/recipe/maxPoints", "--max-points"),
+    ("/recipe/terrain", "--terrain"),
+    ("/recipe/maxError", "--max-error"),
+    ("/recipe/elevation", "--elevation"),
+    ("/recipe/drape", "--drape"),
+    ("/recipe/drapeResolution", "--drape-resolution"),
     ("/recipe/compress", "--compress"),
     ("/recipe/format", "--format"),
     ("/recipe/up", "--up"),
@@ -171,7 +176,9 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
     }
     let mut words = vec!["tegel".to_owned(), "build".into(), input.into()];
     for (flag, value) in flags {
-        if value.starts_with('-') {
+        if flag == "--terrain" {
+            words.push(flag.into());
+        } else if value.starts_with('-') {
             words.push(format!("{flag}={value}"));
         } else {
             words.extend([flag.into(), value]);

@@ -65,6 +65,12 @@ impl Opener {
         }
     }
 
+    /// The factory as a layer's settings want it.
+    pub fn factory(&self, settings: &LayerSettings) -> TileSetFactory {
+        let factory = self.factory.clone().with_access(self.access(settings));
+        factory.with_look(settings.raster.clone())
+    }
+
     pub fn access(&self, settings: &LayerSettings) -> Access {
         Access {
             headers: self.headers.clone(),
@@ -95,7 +101,7 @@ impl Opener {
         if let Some(source) = self.composed(input, settings)? {
             return Ok(source.info());
         }
-        let factory = self.factory.clone().with_access(self.access(settings));
+        let factory = self.factory(settings);
         Ok(runtime()?.block_on(factory.info(input.whole(), &settings.recipe, watch.opening()))?)
     }
 
@@ -114,7 +120,7 @@ impl Opener {
         {
             scope.forget(scope.root());
         }
-        let factory = self.factory.clone().with_access(self.access(settings));
+        let factory = self.factory(settings);
         let baking = baking(settings, self.purpose)?;
         let (source, root) = runtime()?.block_on(async {
             let source = match composed {

@@ -17,8 +17,17 @@ const LENIENCY: f64 = 1.2;
 /// Unless a resolution is asked for, imagery does not cause a level of more tiles than this.
 const MOST_TILES: f64 = 16_384.0;
 
+/// A raster, how it is to look, and the credit that it asks for.
+#[derive(Clone)]
+pub(crate) struct Imagery {
+    pub raster: Arc<dyn Raster>,
+    pub look: Look,
+    pub copyright: Option<String>,
+}
+
 pub(super) struct Drape {
     raster: Arc<dyn Raster>,
+    look: Look,
     /// Stands for its texels in keys.
     pub identity: [u8; 32],
     pub copyright: Option<String>,
@@ -34,8 +43,11 @@ pub(super) struct Drape {
 impl Drape {
     /// `resolution` is the one that was asked for, if any.
     pub fn new(
-        raster: Arc<dyn Raster>,
-        copyright: Option<String>,
+        Imagery {
+            raster,
+            look,
+            copyright,
+        }: Imagery,
         lattice: &Lattice,
         resolution: Option<f64>,
     ) -> Result<Self, SourceError> {
@@ -49,10 +61,7 @@ impl Drape {
             .help("drape a raster of the same place")
         })?;
         let [west, south, east, north] = area;
-        let span = DVec2::new(
-            east - west + if east < west { 360.0 } else { 0.0 },
-            north - south,
-        );
+        let span = super::span([west, south, east, north]);
         let middle = DVec2::new(west, south) + span / 2.0;
         let own = imagery
             .grid
@@ -89,7 +98,12 @@ impl Drape {
             format!("the imagery is baked at {texel:.2} m instead of {wanted:.2} m: {remedy}")
         });
         Ok(Self {
-            identity: super::identity(&*raster),
+            identity: blake3::keyed_hash(
+                &super::identity(&*raster),
+                format!("{look:?}").as_bytes(),
+            )
+            .into(),
+            look,
             raster,
             copyright,
             area,
@@ -130,7 +144,7 @@ impl Drape {
             let post = least + (most - least) * DVec2::new(share.x, 1.0 - share.y);
             lattice.grid.place(lattice.texel(post))
         });
-        let picture = pollster::block_on(crate::paint(&*self.raster, &Look::default(), &target))?;
+        let picture = pollster::block_on(crate::paint(&*self.raster, &self.look, &target))?;
         Ok(Image {
             width: size[0],
             height: size[1],

@@ -29,8 +29,7 @@ pub(crate) struct Order {
     pub dem: Arc<dyn Raster>,
     /// What the model's source says of itself.
     pub about: Info,
-    /// Imagery, and the credit that it asks for.
-    pub drape: Option<(Arc<dyn Raster>, Option<String>)>,
+    pub drape: Option<super::Imagery>,
     /// Whether it is for quantized-mesh rather than 3D Tiles.
     pub is_worldwide: bool,
     pub recipe: Recipe,
@@ -62,7 +61,7 @@ impl Order {
         let drape = self
             .drape
             .clone()
-            .map(|(raster, credit)| Drape::new(raster, credit, &lattice, recipe.drape_resolution));
+            .map(|imagery| Drape::new(imagery, &lattice, recipe.drape_resolution));
         let drape = drape.transpose()?;
         let draped = drape
             .as_ref()
@@ -126,6 +125,7 @@ impl Order {
             source,
         })?;
         let (mut field, mut warnings) = dem.read(staging.path(), progress)?;
+        warnings.extend(self.dem.warnings());
         let [low, high] = field.range().unwrap_or_default().map(f64::from);
         let grain = (GRAIN[0] * lattice.spacing).min(GRAIN[1] * (high - low));
         // Even the sea needs triangles, and as many as the model has posts would be no use.
@@ -216,16 +216,20 @@ impl Terrain {
 
     pub(super) fn warnings(&self) -> Vec<String> {
         let imagery = self.drape.as_ref().map(Drape::warnings).unwrap_or_default();
-        [
+        let mut warnings = [
             &self.about.warnings[..],
             &self.meshes.index.warnings,
             &imagery,
         ]
-        .concat()
+        .concat();
+        let mut seen = std::collections::HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        warnings
     }
 
-    /// Its files as quantized-mesh, under the title `name`. It was imported as worldwide.
-    pub fn quantized(self, name: &str, recipe: &Recipe) -> Result<Tiling, SourceError> {
+    /// Its files as quantized-mesh. It was imported as worldwide.
+    pub fn quantized(self, recipe: &Recipe) -> Result<Tiling, SourceError> {
+        let name = self.about.layers.first().map(|layer| layer.name.clone());
         Ok(Tiling::of(
             QuantizedTiles::new(self.into(), name, recipe)?,
             &Recipe::default(),

@@ -185,10 +185,7 @@ impl Lattice {
 
 /// The first and last column and row whose centres surround `area`.
 fn under(grid: &Grid, [west, south, east, north]: [f64; 4]) -> Option<[DVec2; 2]> {
-    let span = DVec2::new(
-        east - west + if east < west { 360.0 } else { 0.0 },
-        north - south,
-    );
+    let span = super::span([west, south, east, north]);
     let locate = |step: u32| {
         let share = DVec2::new((step % (STEPS + 1)).into(), (step / (STEPS + 1)).into());
         Some(grid.locate(DVec2::new(west, south) + span * share / f64::from(STEPS))? - 0.5)

@@ -1,12 +1,26 @@
 //! Terrain: quantized-mesh as a tileset, and elevation models as meshes.
 
+mod dem;
+mod drape;
+mod field;
+mod grow;
+mod import;
+mod lattice;
 mod layers;
+mod rasterised;
+mod store;
 mod streamed;
+mod tiles;
+mod worldwide;
 
 use serde::{Deserialize, Serialize};
-use tegel_tileset::Tileset;
+use tegel_tiler::TilerError;
+use tegel_tileset::{TileCoord, Tileset};
 use ts_rs::TS;
 
+use crate::{Raster, SourceError};
+pub(crate) use drape::Imagery;
+pub(crate) use import::{Order, Terrain};
 pub(crate) use streamed::{is_layer, layer_in, stream};
 
 /// Metres in a degree of latitude, near enough for sizes.
@@ -42,11 +56,47 @@ impl TerrainInfo {
     }
 }
 
+/// Stands for a raster in keys. One that may change unnoticed is never taken for an earlier one.
+fn identity(raster: &dyn Raster) -> [u8; 32] {
+    let unique = || format!("{} {:?}", std::process::id(), std::time::SystemTime::now());
+    raster
+        .identity()
+        .unwrap_or_else(|| blake3::hash(unique().as_bytes()).into())
+}
+
+/// The tile that `path` gives this `name`.
+fn tile_named(name: &str, path: impl Fn(TileCoord) -> String) -> Option<TileCoord> {
+    let mut numbers = name
+        .split(['/', '_', '.'])
+        .filter_map(|word| word.parse().ok());
+    let tile = TileCoord::new(numbers.next()?, numbers.next()?, numbers.next()?, 0);
+    (path(tile) == name).then_some(tile)
+}
+
+/// A source's failure as a pipeline reports it.
+fn refusal(error: SourceError) -> TilerError {
+    let place = error.place.map(|place| format!(" ({place})"));
+    TilerError::Recipe {
+        problem: error.message + &place.unwrap_or_default(),
+        help: error
+            .help
+            .unwrap_or_else(|| "check the imagery, and try again".into()),
+    }
+}
+
+/// The degrees from west to east, and from south to north.
+fn span([west, south, east, north]: [f64; 4]) -> glam::DVec2 {
+    glam::DVec2::new(
+        east - west + if east < west { 360.0 } else { 0.0 },
+        north - south,
+    )
+}
+
 /// The part of `area` that lies in `other`: west, south, east and north in degrees, with west
 /// over east across the antimeridian. Where that is two parts, it is all between them.
 fn overlap(area: [f64; 4], other: [f64; 4]) -> Option<[f64; 4]> {
-    let span = |[west, _, east, _]: [f64; 4]| [west, if east < west { east + 360.0 } else { east }];
-    let (ours, theirs) = (span(area), span(other));
+    let ends = |[west, _, east, _]: [f64; 4]| [west, if east < west { east + 360.0 } else { east }];
+    let (ours, theirs) = (ends(area), ends(other));
     let [west, east] = if ours[1] - ours[0] >= 360.0 && theirs[1] - theirs[0] < 360.0 {
         theirs
     } else {

@@ -29,10 +29,7 @@ impl Rasterised {
     /// The heights within `bounds`, as fine as the terrain is in the middle of those.
     pub async fn new(layers: Arc<Layers>, bounds: [f64; 4]) -> Result<Self, SourceError> {
         let [west, south, east, north] = bounds;
-        let span = DVec2::new(
-            east - west + if east < west { 360.0 } else { 0.0 },
-            north - south,
-        );
+        let span = super::span([west, south, east, north]);
         let middle = DVec2::new(west, south) + span / 2.0;
         let gap = |tile: &TileCoord| {
             let [west, south, east, north] = layers.projection.bounds(*tile);

@@ -15,9 +15,12 @@ use tegel_tiler::{Recipe, TextureFormat, TilerError};
 use tegel_tileset::{BoundingVolume, Refine, Tile, TileCoord, Tileset};
 
 use super::layers::{Layers, Mesh, within};
+use super::rasterised::Rasterised;
 use super::{ERROR_WEIGHT, METRES_PER_DEGREE, TerrainInfo};
 use crate::factory::{generated_root, stem};
-use crate::{Info, InputLayer, Reading, Source, SourceError, data::Data, geojson, workers};
+use crate::{
+    Answer, Info, InputLayer, Raster, Reading, Source, SourceError, data::Data, geojson, workers,
+};
 
 const LAYER: &str = "layer.json";
 /// A tile's error as a share of its side: a quarter of a cell in a grid of 65, as CesiumJS assumes.
@@ -297,6 +300,14 @@ impl Source for Streamed {
                 .file(path)
                 .await?
                 .ok_or_else(|| TilerError::NoSuchFile(path.into()))?)
+        })
+    }
+
+    fn elevation(&self) -> Answer<'_, Option<Arc<dyn Raster>>> {
+        Box::pin(async {
+            let bounds = self.info.bounds.unwrap_or(self.layers.bounds);
+            let heights = Rasterised::new(self.layers.clone(), bounds).await?;
+            Ok(Some(Arc::new(heights) as _))
         })
     }
 

@@ -1,6 +1,5 @@
 //! A meshed elevation model as 3D Tiles: an explicit quadtree of regions that replace each other.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use tegel_geo::{Region, ellipsoid::SEMI_MINOR};
@@ -40,31 +39,6 @@ struct Content<'a> {
 
 fn path(tile: TileCoord) -> String {
     tile.fill("tiles/{level}/{x}_{y}.glb")
-}
-
-/// `region` with `metres` to spare on every side.
-fn padded(region: Region, metres: f64) -> Region {
-    let angle = metres / (0.99 * SEMI_MINOR);
-    let across = angle / libm::cos(region.south.abs().max(region.north.abs()) + angle).max(1e-12);
-    let wrapped = |lon: f64| {
-        if lon.abs() > PI {
-            lon - TAU.copysign(lon)
-        } else {
-            lon
-        }
-    };
-    let (west, east) = match region.width() + 2.0 * across < TAU {
-        true => (wrapped(region.west - across), wrapped(region.east + across)),
-        false => (-PI, PI),
-    };
-    Region {
-        west,
-        south: (region.south - angle).max(-FRAC_PI_2),
-        east,
-        north: (region.north + angle).min(FRAC_PI_2),
-        min_height: region.min_height - metres,
-        max_height: region.max_height + metres,
-    }
 }
 
 impl TerrainTiles {
@@ -115,13 +89,11 @@ impl TerrainTiles {
             let sag = (side * side / (4.0 * SEMI_MINOR)).min(node.error);
             let min_height = region.min_height - skirt.max(sag);
             // Single precision and compression move a vertex by less than this.
-            padded(
-                Region {
-                    min_height,
-                    ..region
-                },
-                0.005 + side * 2e-7,
-            )
+            Region {
+                min_height,
+                ..region
+            }
+            .grown(0.005 + side * 2e-7)
         });
         let (mut children, mut regions) = (Vec::new(), Vec::from_iter(own));
         for child in &node.children {

@@ -29,7 +29,7 @@ pub(super) fn division(spacing: f64) -> Division {
         |depth: &u32| 180.0 * METRES_PER_DEGREE / f64::from(CELLS << depth) > 1.2 * spacing;
     let depth = (0..DEEPEST).take_while(is_coarse).count() as u32;
     Division {
-        last: [2 * CELLS << depth, CELLS << depth],
+        last: [(2 * CELLS) << depth, CELLS << depth],
         cells: CELLS,
         depth,
     }
@@ -174,10 +174,14 @@ fn path(tile: TileCoord) -> String {
 }
 
 impl QuantizedTiles {
-    pub fn new(terrain: Arc<Terrain>, name: &str, recipe: &Recipe) -> Result<Self, SourceError> {
+    pub fn new(
+        terrain: Arc<Terrain>,
+        name: Option<String>,
+        recipe: &Recipe,
+    ) -> Result<Self, SourceError> {
         let available = Availability::of(terrain.meshes.nodes().map(|node| node.tile));
         let layer = Layer {
-            name: Some(name.into()),
+            name,
             // Viewers take it for HTML.
             attribution: (terrain.copyright(recipe)).map(|text| {
                 text.replace('&', "&amp;")

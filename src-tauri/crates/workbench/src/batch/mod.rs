@@ -32,8 +32,8 @@ pub use serve::serve;
 pub use tegel_fetch::Header;
 pub use tegel_raster::{ImageFormat, Shading};
 pub use tegel_sources::{
-    Compression, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme, Surfaces, TextureFormat,
-    TileFormat, TreeForm, Up,
+    Compression, Elevation, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme, Surfaces,
+    TextureFormat, TileFormat, TreeForm, Up,
 };
 pub use tegel_validate::{Diff, Fix, Profile, RepairOptions, RepairReport, Report};
 

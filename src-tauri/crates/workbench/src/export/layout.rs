@@ -20,7 +20,14 @@ pub(crate) struct Layout {
 impl Layout {
     pub fn open(parts: &[Part], opener: &Opener, watch: &Watch) -> Result<Self> {
         let open = |part: &Part| {
-            let opened = (opener.for_export()).open(&part.input, &part.settings, false, watch)?;
+            let mut opened =
+                (opener.for_export()).open(&part.input, &part.settings, false, watch)?;
+            if opened.info.kind == "quantized-mesh" && !part.settings.recipe.terrain {
+                // A stream has no files to copy, so it is meshed anew.
+                let mut settings = part.settings.clone();
+                settings.recipe.terrain = true;
+                opened = (opener.for_export()).open(&part.input, &settings, false, watch)?;
+            }
             check_placed(part, &opened).map_err(|problem| problem.at(part.input.stored()))?;
             styling::check_export(&part.settings, &opened)
                 .map(|()| opened)

@@ -5,6 +5,7 @@ mod imagery;
 mod join;
 mod layout;
 mod shard;
+mod terrain;
 mod tiles;
 
 use std::path::{Path, PathBuf};

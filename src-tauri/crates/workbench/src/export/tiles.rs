@@ -138,6 +138,9 @@ pub(super) fn write(
     watch: &Watch,
 ) -> Result<ExportReport> {
     options.check()?;
+    if format == PyramidFormat::QuantizedMesh {
+        return super::terrain::write(parts, &options, (&path, target), opener, watch);
+    }
     let opener = opener.for_export();
     let open = |part: &Part| opener.open(&part.input, &part.settings, false, watch);
     let opened = parts.iter().map(open).collect::<Result<_>>()?;
@@ -150,10 +153,5 @@ pub(super) fn write(
         target,
         watch,
     };
-    match format {
-        PyramidFormat::Xyz | PyramidFormat::Pmtiles => imagery::write(&job),
-        PyramidFormat::QuantizedMesh => {
-            Err(Problem::new("these layers are not an elevation model"))
-        }
-    }
+    imagery::write(&job)
 }
