@@ -29,8 +29,8 @@ const isTable = (layer: Layer) =>
 
 export const isCity = ({ info }: Layer) => !!info?.vector?.lods.length;
 
-export const hasLayers = ({ info, settings }: Layer) =>
-  (!!info?.vector && info.layers.length > 1) ||
+export const hasLayers = ({ info, isMap, settings }: Layer) =>
+  (!!info && (isMap || !!info.vector) && info.layers.length > 1) ||
   settings.recipe.layers.some((name) => name !== info?.layers[0]?.name);
 
 export const hasCodePage = (layer: Layer) =>

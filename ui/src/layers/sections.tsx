@@ -17,6 +17,7 @@ import {
   LayerChoice,
   TextFields,
 } from "../formats/ReadingFields";
+import { canBeMap, DrawingFields, SymbolFields } from "../maps/MapFields";
 import { isModel, ModelFields, ModelTilingFields } from "../models/ModelFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
 import { CrsFields } from "./CrsFields";
@@ -58,6 +59,12 @@ const SECTIONS: LayerSection[] = [
   },
   { title: "City model", step: "source", applies: isCity, Fields: CityFields },
   { title: "Model", step: "placement", applies: isModel, Fields: ModelFields },
+  { title: "Drawing", applies: canBeMap, Fields: DrawingFields },
+  {
+    title: "Labels and icons",
+    applies: ({ isMap }) => isMap,
+    Fields: SymbolFields,
+  },
   { title: "Coordinates", step: "placement", Fields: CrsFields },
   {
     title: "Height",

@@ -1,5 +1,13 @@
 // The viewport and its display modes.
-import { Box, Boxes, Globe, Grid3x3, Snowflake, Tag } from "lucide-react";
+import {
+  Box,
+  Boxes,
+  Globe,
+  Grid3x3,
+  ScanText,
+  Snowflake,
+  Tag,
+} from "lucide-react";
 import { editDisplay } from "../api/edits";
 import type { Command, Feature } from "../workspace/feature";
 import { LoadingStatus } from "./LoadingStatus";
@@ -16,6 +24,12 @@ const SWITCHES = [
   },
   { mode: "wireframe", title: "Wireframe", icon: Grid3x3, shortcut: "W" },
   { mode: "labels", title: "Tile labels", icon: Tag, shortcut: "L" },
+  {
+    mode: "symbolBoxes",
+    title: "Label boxes",
+    icon: ScanText,
+    shortcut: "Shift+L",
+  },
   { mode: "frozen", title: "Freeze selection", icon: Snowflake, shortcut: "Z" },
 ] as const;
 

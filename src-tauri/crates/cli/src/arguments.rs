@@ -220,6 +220,9 @@ pub struct PictureFlags {
     /// Leave whatever no input covers transparent
     #[arg(long)]
     pub no_basemap: bool,
+    /// Draw the collision boxes of labels and icons
+    #[arg(long)]
+    pub symbol_boxes: bool,
     /// material, tile, depth, error, screen-space-error, state, load-order or bytes
     #[arg(long, value_name = "MODE", default_value = "material", value_parser = values::color_by)]
     pub color_by: ColorBy,

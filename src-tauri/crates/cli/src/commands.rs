@@ -184,10 +184,12 @@ pub fn run(
                 fov,
                 projection,
                 no_basemap,
+                symbol_boxes,
                 color_by,
                 max_sse,
             } = picture;
             let options = PictureOptions {
+                symbol_boxes,
                 size,
                 view,
                 fov,

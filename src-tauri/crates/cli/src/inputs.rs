@@ -107,6 +107,8 @@ pub struct TilingFlags {
     terrain: crate::terrain::TerrainFlags,
     #[command(flatten)]
     rasters: RasterFlags,
+    #[command(flatten)]
+    maps: crate::maps::MapFlags,
 }
 
 /// Gives a setting the flag's value, if the flag was passed.
@@ -118,6 +120,7 @@ pub fn lay<T: Clone>(setting: &mut T, flag: &Option<T>) {
 
 impl TilingFlags {
     fn apply(&self, settings: &mut LayerSettings) {
+        self.maps.apply(settings);
         let recipe = &mut settings.recipe;
         self.features.apply(recipe);
         self.terrain.apply(recipe);

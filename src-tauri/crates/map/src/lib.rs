@@ -6,6 +6,7 @@ mod mvt;
 mod paint;
 mod role;
 mod subdivide;
+mod symbols;
 mod tile;
 pub mod world;
 
@@ -16,6 +17,7 @@ pub use role::Role;
 pub use subdivide::{
     FillVertex, Granularity, Meshes, NORTH_POLE, Part, SOUTH_POLE, Segment, Triangles,
 };
+pub use symbols::{Alignment, Icon, Site, SiteKind, Sites, SymbolLook};
 pub use tile::{
     Anchor, BUFFER, EXTENT, Geometry, Point, Shape, TileAddress, VectorLayer, VectorTile,
 };

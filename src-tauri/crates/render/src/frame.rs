@@ -3,7 +3,7 @@
 use glam::DMat4;
 use tegel_geo::View;
 
-use crate::{GpuContent, MapLayer, Overlay, Rgba, Theme};
+use crate::{GpuContent, MapLayer, Overlay, Rgba, Symbols, Theme};
 
 /// All that one picture shows.
 #[derive(Clone, Copy)]
@@ -16,6 +16,8 @@ pub struct Frame<'a> {
     pub maps: &'a [MapLayer<'a>],
     /// What [`Backdrop::Globe`] shows from afar, on the sea.
     pub base_map: Option<&'a MapLayer<'a>>,
+    /// Their labels and icons.
+    pub symbols: Symbols<'a>,
     /// Whether vector tiles show where they are cut.
     pub subdivision: bool,
     /// What shows where no content does.
@@ -45,6 +47,7 @@ impl<'a> Frame<'a> {
             items,
             maps: &[],
             base_map: None,
+            symbols: Symbols::default(),
             subdivision: false,
             backdrop: Backdrop::Globe,
             ground: 0.0,

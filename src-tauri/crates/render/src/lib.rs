@@ -20,6 +20,7 @@ mod presenter;
 mod projection;
 mod readback;
 mod renderer;
+mod symbols;
 
 pub use color::{Rgba, Theme};
 pub use content::{FeatureStyle, GpuContent, PreparedContent};
@@ -32,4 +33,5 @@ pub use pick::Pick;
 pub use presenter::{Presenter, ReadbackPresenter, SurfacePresenter};
 pub use readback::Image;
 pub use renderer::Renderer;
+pub use symbols::{PlacedSymbol, Relief, SymbolLayer, SymbolTile, Symbols};
 pub use wgpu;

@@ -35,6 +35,9 @@ impl Renderer {
         if x >= frame.view.width || y >= frame.view.height {
             return Ok(None);
         }
+        if let Some(icon) = self.pick_icon(frame, DVec2::new(x.into(), y.into()) + 0.5) {
+            return Ok(Some(icon));
+        }
         let frame = &Frame {
             base_map: None,
             subdivision: false,

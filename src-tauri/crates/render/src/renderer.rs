@@ -23,7 +23,7 @@ pub struct Renderer {
     pub(crate) maps: MapPainter,
     backdrop: BackdropPipeline,
     eye_dome: EyeDomePipeline,
-    overlay: OverlayPipeline,
+    pub(crate) overlay: OverlayPipeline,
     /// For each quality, so that going back and forth between them allocates nothing.
     attachments: [Option<Attachments>; 2],
 }
@@ -117,6 +117,8 @@ impl Renderer {
             set_rank(&mut pass, size, Some(rank));
             self.maps.record_base(&mut pass, &maps, target);
             self.backdrop.record(gpu, &mut pass, frame, target);
+            self.overlay
+                .record_base_names(gpu, &mut pass, frame, target);
             for index in 0..frame.maps.len() {
                 rank += 1;
                 set_rank(&mut pass, size, Some(rank));

@@ -45,7 +45,7 @@ pub use self::{
     grids::crs_in_use,
     info::{FeatureInfo, Info, InputLayer},
     las::is_point_cloud,
-    map::{DrawAs, FeatureTiles, VectorTiles, base_map, features_as_map},
+    map::{DrawAs, FeatureTiles, Ids, VectorTiles, base_map, features_as_map},
     raster::{BandInfo, Raster, RasterInfo, fetch as fetch_tiles, paint, sample, values_at},
     source::{Answer, Reading, Source},
     store::{DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, tiles_over},

@@ -70,7 +70,7 @@ pub(crate) fn error_of(metres: f64, tile_pixels: f64) -> f64 {
 }
 
 /// An area as one box, or as two where it crosses the antimeridian.
-pub(crate) fn halves([west, south, east, north]: [f64; 4]) -> Vec<[f64; 4]> {
+fn halves([west, south, east, north]: [f64; 4]) -> Vec<[f64; 4]> {
     if west <= east {
         return vec![[west, south, east, north]];
     }
@@ -106,21 +106,19 @@ pub(crate) fn tiles_under(bounds: [f64; 4], z: u32) -> Vec<TileAddress> {
     tiles
 }
 
-/// The part of a tile that an area covers. A polar tile reaches to its pole, which it caps.
+/// The part of a tile that an area covers. What reaches the map's end is kept in view for its cap.
 fn overlap(address: TileAddress, area: [f64; 4]) -> Option<[f64; 4]> {
-    let [west, mut south, east, mut north] = address.bounds();
-    let polar = mercator::MAX_LATITUDE - 0.06;
-    let lats = [area[1], area[3]].map(|lat| match lat.abs() {
-        beyond if beyond > polar => 90f64.copysign(lat),
+    let snap = |lat: f64, slack: f64| match lat.abs() {
+        polar if polar > mercator::MAX_LATITUDE - slack => mercator::MAX_LATITUDE.copysign(lat),
         _ => lat,
-    });
-    if address.y == 0 {
-        north = 90.0;
-    }
-    if f64::from(address.y) + 1.0 == address.across() {
-        south = -90.0;
-    }
-    let (south, north) = (south.max(lats[0]), north.min(lats[1]));
+    };
+    let [west, south, east, north] = address.bounds();
+    // Many archives give the whole world as reaching to 85°.
+    let lats = [area[1], area[3]].map(|lat| snap(lat, 0.06));
+    let (south, north) = (
+        snap(south, 1e-12).max(lats[0]),
+        snap(north, 1e-12).min(lats[1]),
+    );
     // An area that only touches the tile is its neighbour's, unless it has no width.
     let meets = |from: f64, to: f64, is_flat: bool| from < to || is_flat && from == to;
     let parts = halves(area).into_iter().filter_map(|half| {
@@ -129,6 +127,11 @@ fn overlap(address: TileAddress, area: [f64; 4]) -> Option<[f64; 4]> {
             .then(|| Region::from_degrees([from, south, to, north], 0.0, 0.0))
     });
     parts.reduce(|a, b| a.union(&b)).map(|it| it.to_degrees())
+}
+
+/// Whether a tile shows any of an area.
+pub(crate) fn is_under(area: [f64; 4], address: TileAddress) -> bool {
+    overlap(address, area).is_some()
 }
 
 impl Pyramid {

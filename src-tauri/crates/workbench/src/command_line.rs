@@ -152,6 +152,8 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
     let plain = LayerSettings::default();
     let mut settings = LayerSettings {
         visible: plain.visible,
+        draw_as: plain.draw_as,
+        symbols: plain.symbols.clone(),
         weight: plain.weight,
         draw_once: plain.draw_once,
         bake: plain.bake,

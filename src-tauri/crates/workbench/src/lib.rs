@@ -16,6 +16,7 @@ mod handle;
 mod hosting;
 mod input;
 mod lookout;
+mod map_layer;
 mod opening;
 mod output;
 mod picture;

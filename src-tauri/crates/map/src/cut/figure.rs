@@ -142,6 +142,20 @@ impl Figure {
         self.points.len() + paths.map(Path::len).sum::<usize>()
     }
 
+    /// Whether any outline, line or point comes into a tile, however small it is there.
+    pub fn passes(&self, address: TileAddress) -> bool {
+        let passes = |path: &Path| {
+            Window::onto(address, path.corners).any(|window| {
+                let mut kept = Vec::new();
+                clip::line(window.path(path, 1.0), &mut kept);
+                !kept.is_empty() || clip::point(window.place(path.start())).is_some()
+            })
+        };
+        let shows = |&at: &Position| Window::onto(address, [at; 2]).next().is_some();
+        let mut paths = self.lines.iter().chain(self.polygons.iter().flatten());
+        self.points.iter().any(shows) || paths.any(passes)
+    }
+
     /// Labels it where `other` is labelled.
     pub(crate) fn anchor_as(&self, other: &Self) {
         let anchor = other.anchor();

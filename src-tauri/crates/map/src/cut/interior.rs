@@ -8,8 +8,8 @@ const ROWS: u32 = 16;
 const CANDIDATES: usize = 24;
 /// A place one polygon's side from the centroid needs this much more room, as a share.
 const PULL: f64 = 1.0;
-/// A polygon with no more corners than this is labelled at its centroid, if that is inside.
-const PLAIN: usize = 16;
+/// The centroid will do where it has this much room, as a share of the polygon's side.
+const AMPLE: f64 = 0.3;
 
 fn edges(rings: &[Vec<Position>], mut visit: impl FnMut(Position, Position)) {
     for ring in rings {
@@ -56,7 +56,12 @@ pub(crate) fn interior(rings: &[Vec<Position>]) -> Option<(Position, f64)> {
     let size = Some((area(outline).abs() / 2.0).sqrt()).filter(|&size| size > 0.0)?;
     let middle = centroid(outline);
     let is_inside = encloses(rings, middle);
-    if is_inside && rings.len() == 1 && outline.len() <= PLAIN {
+    let room = |at: Position| {
+        let mut nearest = f64::MAX;
+        edges(rings, |a, b| nearest = nearest.min(gap_squared(at, a, b)));
+        nearest.sqrt()
+    };
+    if is_inside && room(middle) >= AMPLE * size {
         return Some((middle, size));
     }
     let [low, high] = corners(outline);
@@ -71,11 +76,9 @@ pub(crate) fn interior(rings: &[Vec<Position>]) -> Option<(Position, f64)> {
     stretches.sort_by(|a, b| b.0.total_cmp(&a.0));
     let candidates = stretches.iter().take(CANDIDATES).map(|stretch| stretch.1);
     let scored = candidates.chain(is_inside.then_some(middle)).map(|at| {
-        let mut nearest = f64::MAX;
-        edges(rings, |a, b| nearest = nearest.min(gap_squared(at, a, b)));
         let astray = gap_squared(at, middle, middle).sqrt();
         // As a ratio, the pull never prefers a narrow neck to the body of the polygon.
-        (nearest.sqrt() / (1.0 + PULL * astray / size), at)
+        (room(at) / (1.0 + PULL * astray / size), at)
     });
     let best = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
     Some((best.1, size))

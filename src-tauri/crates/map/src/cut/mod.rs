@@ -7,6 +7,8 @@ pub(crate) mod interior;
 mod overzoom;
 mod path;
 pub(crate) mod rows;
+#[cfg(test)]
+mod tests;
 
 pub use builder::TileBuilder;
 pub use figure::Figure;

@@ -2,6 +2,8 @@
 
 mod decode;
 mod encode;
+#[cfg(test)]
+mod tests;
 pub(crate) mod wire;
 
 pub use decode::decode;

@@ -1,15 +1,20 @@
-//! The legend and the compass.
+//! The legend, the compass, the credit, and symbols' collision boxes.
 
 use glam::Vec2;
 
 use super::Legend;
-use super::canvas::Canvas;
+use super::canvas::{Canvas, FRONT};
 use super::typesetter::Typesetter;
+use crate::Rgba;
 use crate::color::NORTH;
+use crate::symbols::Placer;
 
 /// Between an instrument and the picture's edge, in pixels.
 const MARGIN: f32 = 12.0;
 const COMPASS_DIAMETER: f32 = 52.0;
+/// The boxes of symbols that have room, and of those that have none, which are also thinner.
+const PLACED: Rgba = [0, 160, 80, 255];
+const REFUSED: Rgba = [235, 60, 60, 170];
 
 pub(super) fn legend(canvas: &mut Canvas, legend: &Legend, typesetter: &mut Typesetter) {
     let (scale, palette) = (canvas.scale, canvas.palette);
@@ -76,4 +81,25 @@ pub(super) fn compass(canvas: &mut Canvas, heading: f32, typesetter: &mut Typese
     let letter = typesetter.set("N", 10.5 * scale);
     let corner = centre + north * 18.5 - letter.size / 2.0;
     canvas.text(corner, &letter, palette.text);
+}
+
+pub(super) fn credit(canvas: &mut Canvas, credit: &str, typesetter: &mut Typesetter) {
+    let (scale, [r, g, b, _]) = (canvas.scale, canvas.palette.panel);
+    let text = typesetter.set(&credit.replace('\n', " "), 10.0 * scale);
+    let padding = (Vec2::new(5.0, 1.0) * scale).round();
+    let size = text.size + 2.0 * padding;
+    let top_left = canvas.size - size - (4.0 * scale).round();
+    canvas.rounded_box(top_left, size, 3.0 * scale, [r, g, b, 190]);
+    canvas.text(top_left + padding, &text, canvas.palette.text);
+}
+
+pub(super) fn boxes(canvas: &mut Canvas, symbols: &Placer) {
+    let placed = symbols.placed.iter().flat_map(|symbol| &symbol.boxes);
+    let refused = symbols.refused.iter().map(|it| (it, 0.75, REFUSED));
+    for (&[low, high], width, color) in refused.chain(placed.map(|it| (it, 1.5, PLACED))) {
+        let corners = [low, low.with_x(high.x), high, low.with_y(high.y), low];
+        for ends in corners.map(|at| at.extend(FRONT)).windows(2) {
+            canvas.line(ends[0], ends[1], width * canvas.scale, color);
+        }
+    }
 }

@@ -1,15 +1,18 @@
 //! What is drawn over the contents. HTML cannot cover the native surface, so text is drawn here too.
 
 mod canvas;
+mod fonts;
 mod instruments;
 mod typesetter;
 mod world;
 
 use glam::DVec3;
 
+pub(crate) use fonts::{Fonts, printable};
 pub(crate) use typesetter::{ATLAS_SIDE, Typesetter};
 
 use crate::pipelines::OverlayVertex;
+use crate::symbols::Placer;
 use crate::{Frame, Rgba};
 
 /// Lines, markers and labels in the world, and instruments on the screen. Sizes are pixels.
@@ -25,6 +28,8 @@ pub struct Overlay {
     pub legend: Option<Legend>,
     /// The camera's heading in radians, clockwise from north, for a compass at the top right.
     pub compass: Option<f64>,
+    /// Whose data it is, in small type at the bottom right.
+    pub credit: Option<String>,
 }
 
 /// A straight segment in the world.
@@ -83,6 +88,7 @@ impl Overlay {
         labels: Vec::new(),
         legend: None,
         compass: None,
+        credit: None,
     };
 
     /// Adds the twelve edges of a box or frustum. Bits 0, 1 and 2 of a corner's index say at
@@ -108,9 +114,16 @@ impl Overlay {
 }
 
 /// The frame's overlay as triangles, back to front.
-pub(crate) fn paint(frame: &Frame, typesetter: &mut Typesetter) -> Vec<OverlayVertex> {
+pub(crate) fn paint(
+    frame: &Frame,
+    typesetter: &mut Typesetter,
+    symbols: &Placer,
+) -> Vec<OverlayVertex> {
     typesetter.begin_frame();
     let mut canvas = canvas::Canvas::new(frame);
+    if frame.symbols.boxes {
+        instruments::boxes(&mut canvas, symbols);
+    }
     world::lines(&mut canvas, frame);
     world::markers(&mut canvas, frame);
     world::labels(&mut canvas, frame, typesetter);
@@ -119,6 +132,9 @@ pub(crate) fn paint(frame: &Frame, typesetter: &mut Typesetter) -> Vec<OverlayVe
     }
     if let Some(heading) = frame.overlay.compass {
         instruments::compass(&mut canvas, heading as f32, typesetter);
+    }
+    if let Some(credit) = &frame.overlay.credit {
+        instruments::credit(&mut canvas, credit, typesetter);
     }
     canvas.vertices
 }

@@ -3,26 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use cosmic_text::{
-    Attrs, Buffer, CacheKey, FontSystem, Metrics, Shaping, SwashCache, SwashContent,
-};
+use cosmic_text::{Attrs, Buffer, CacheKey, Metrics, Shaping};
 use glam::Vec2;
+
+use super::fonts::{Fonts, printable};
 
 pub(crate) const ATLAS_SIDE: u32 = 1024;
 
-/// Longer text is cut short: it comes from users' data, and would cover the picture.
-const MAX_CHARACTERS: usize = 160;
 const MAX_CACHED_TEXTS: usize = 4096;
-
-/// The first of these that is installed is used; others fill in the scripts that it lacks.
-const FAMILIES: [&str; 6] = [
-    "Inter",
-    "Segoe UI",
-    "Helvetica Neue",
-    "Noto Sans",
-    "DejaVu Sans",
-    "Liberation Sans",
-];
 
 #[derive(Clone, Copy)]
 pub(super) struct Glyph {
@@ -42,8 +30,7 @@ pub(super) struct Text {
 
 #[derive(Default)]
 pub(crate) struct Typesetter {
-    /// Finding the fonts takes a while, so it waits until there is text.
-    fonts: Option<(FontSystem, SwashCache)>,
+    pub(crate) fonts: Fonts,
     texts: HashMap<(String, u32), Arc<Text>>,
     atlas: Atlas,
 }
@@ -70,10 +57,9 @@ impl Typesetter {
         let size = if size >= 1.0 { size.min(200.0) } else { 1.0 };
         let entry = self.texts.entry((text, size.to_bits()));
         Arc::clone(entry.or_insert_with_key(|(text, _)| {
-            let (fonts, rasteriser) = self.fonts.get_or_insert_with(load_fonts);
-            if fonts.db().is_empty() {
+            let Some(fonts) = self.fonts.system() else {
                 return Arc::default();
-            }
+            };
             let line_height = (size * 1.3).round();
             let mut buffer = Buffer::new_empty(Metrics::new(size, line_height));
             buffer.set_text(text, &Attrs::new(), Shaping::Advanced, None);
@@ -87,7 +73,7 @@ impl Typesetter {
                 );
                 for glyph in run.glyphs {
                     let placed = glyph.physical((0.0, run.line_y.round()), 1.0);
-                    if let Some(mut glyph) = self.atlas.glyph(fonts, rasteriser, placed.cache_key) {
+                    if let Some(mut glyph) = self.atlas.glyph(&mut self.fonts, placed.cache_key) {
                         glyph.offset += Vec2::new(placed.x as f32, placed.y as f32);
                         shaped.glyphs.push(glyph);
                     }
@@ -96,31 +82,6 @@ impl Typesetter {
             Arc::new(shaped)
         }))
     }
-}
-
-/// Short, and with `\n` as its only break: the shaper panics where another paragraph separator
-/// divides a line into two directions of writing.
-fn printable(text: &str) -> String {
-    let plain = |(index, character): (usize, char)| match character {
-        _ if index == MAX_CHARACTERS => '…',
-        '\n' => '\n',
-        other if other.is_control() || other == '\u{2029}' => ' ',
-        other => other,
-    };
-    let characters = text.chars().take(MAX_CHARACTERS + 1);
-    characters.enumerate().map(plain).collect()
-}
-
-fn load_fonts() -> (FontSystem, SwashCache) {
-    let mut fonts = FontSystem::new();
-    let installed = |family: &&str| {
-        let mut names = fonts.db().faces().flat_map(|face| &face.families);
-        names.any(|(name, _)| name == family)
-    };
-    if let Some(family) = FAMILIES.into_iter().find(installed) {
-        fonts.db_mut().set_sans_serif_family(family);
-    }
-    (fonts, SwashCache::new())
 }
 
 /// Glyphs' coverage, packed in rows.
@@ -137,25 +98,15 @@ struct Atlas {
 
 impl Atlas {
     /// The glyph with its offset from the pen; `None` if it is blank or there is no room.
-    fn glyph(
-        &mut self,
-        fonts: &mut FontSystem,
-        rasteriser: &mut SwashCache,
-        key: CacheKey,
-    ) -> Option<Glyph> {
+    fn glyph(&mut self, fonts: &mut Fonts, key: CacheKey) -> Option<Glyph> {
         if let Some(known) = self.glyphs.get(&key) {
             return *known;
         }
-        let glyph = rasteriser.get_image_uncached(fonts, key).and_then(|image| {
-            let (width, height) = (image.placement.width, image.placement.height);
-            let coverage = match image.content {
-                SwashContent::Mask => image.data,
-                _ => image.data.iter().skip(3).step_by(4).copied().collect(),
-            };
+        let glyph = fonts.ink(key).and_then(|ink| {
             Some(Glyph {
-                offset: Vec2::new(image.placement.left as f32, -image.placement.top as f32),
-                size: Vec2::new(width as f32, height as f32),
-                texel: self.insert(width, height, &coverage)?,
+                offset: ink.offset,
+                size: Vec2::new(ink.width as f32, ink.height as f32),
+                texel: self.insert(ink.width, ink.height, &ink.coverage)?,
             })
         });
         self.glyphs.insert(key, glyph);

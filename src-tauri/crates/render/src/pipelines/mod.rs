@@ -8,6 +8,7 @@ mod mesh;
 mod overlay;
 mod points;
 mod projected;
+mod symbols;
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -19,6 +20,7 @@ pub(crate) use map::{Figure, MapPipelines};
 pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
 pub(crate) use projected::{ProbePipeline, set_rank};
 use projected::{Projected, projected};
+pub(crate) use symbols::SymbolVertex;
 
 use crate::Gpu;
 

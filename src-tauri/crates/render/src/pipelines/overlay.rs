@@ -1,7 +1,9 @@
 //! The pipeline of lines, markers, panels and text.
 
 use bytemuck::{Pod, Zeroable};
+use tegel_geo::Geodetic;
 
+use super::symbols::SymbolPipeline;
 use super::{Family, Recipe, Target, wgsl};
 use crate::bindings::{FrameBuffer, TEXTURE, layout};
 use crate::gpu::flat_texture;
@@ -30,6 +32,7 @@ pub(crate) struct OverlayPipeline {
     family: Family<Target>,
     vertices: FrameBuffer,
     typesetter: Typesetter,
+    pub(crate) symbols: SymbolPipeline,
     atlas: wgpu::Texture,
     binding: wgpu::BindGroup,
 }
@@ -47,9 +50,24 @@ impl OverlayPipeline {
             family: Family::new(gpu, "overlay", wgsl!("overlay.wgsl"), &[&layout]),
             vertices: FrameBuffer::new(gpu, wgpu::BufferUsages::VERTEX),
             typesetter: Typesetter::default(),
+            symbols: SymbolPipeline::new(gpu),
             binding: gpu.bind(&layout, [wgpu::BindingResource::TextureView(&view)]),
             atlas,
         }
+    }
+
+    /// Places the frame's symbols, and draws the base map's. It comes before [`Self::record`].
+    pub(crate) fn record_base_names(
+        &mut self,
+        gpu: &Gpu,
+        pass: &mut wgpu::RenderPass,
+        frame: &Frame,
+        target: Target,
+    ) {
+        let opacity = crate::base_map_opacity(Geodetic::from_ecef(frame.view.position).height);
+        self.symbols
+            .prepare(gpu, frame, &mut self.typesetter.fonts, opacity as f32);
+        self.symbols.record(pass, target, true);
     }
 
     pub(crate) fn record(
@@ -59,7 +77,8 @@ impl OverlayPipeline {
         frame: &Frame,
         target: Target,
     ) {
-        let vertices = paint(frame, &mut self.typesetter);
+        self.symbols.record(pass, target, false);
+        let vertices = paint(frame, &mut self.typesetter, &self.symbols.placer);
         if vertices.is_empty() {
             return;
         }

@@ -2,6 +2,7 @@
 
 use std::{ops::RangeInclusive, sync::Arc};
 
+use serde_json::json;
 use tegel_map::{TileAddress, VectorTile, world};
 use tegel_tiler::Recipe;
 
@@ -42,6 +43,9 @@ pub(crate) fn world(recipe: &Recipe) -> Result<Arc<dyn Source>, SourceError> {
     let info = Info {
         kind: "builtin".into(),
         layers: layers.into(),
+        fields: super::fields::of_metadata(&[
+            json!({ "fields": { "name": "String", "code": "String" } }),
+        ]),
         copyright: Some(world::CREDIT.into()),
         ..Info::default()
     };

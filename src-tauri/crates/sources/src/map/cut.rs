@@ -47,6 +47,29 @@ impl From<FlatFeature> for Prepared {
     }
 }
 
+impl Prepared {
+    /// The name under which its id can be a property, unless it has none or that is one already.
+    fn id_property(&self) -> Option<&'static str> {
+        match self.properties.get("id") {
+            _ if self.id == format!("#{}", self.ordinal) => None,
+            None => Some("id"),
+            Some(Value::String(same)) if *same == self.id => None,
+            Some(_) => Some("_id"),
+        }
+    }
+}
+
+/// What the features of a tile have as ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ids {
+    /// Those that queries give.
+    Texts,
+    /// The same as whole numbers, which is all that MVT can hold.
+    Numbers,
+    /// Their places in the source, from 1. An id of their own becomes a property.
+    Ordinals,
+}
+
 #[derive(Default)]
 struct Kept {
     features: HashMap<u32, Arc<Prepared>>,
@@ -148,19 +171,36 @@ impl FeatureTiles {
         Ok(features)
     }
 
-    /// Cuts a tile on this thread. Unless it is to be `whole`, a crowd is thinned. `identify` turns
-    /// a feature's id and its place in the source into its id in the tile, and may add properties.
-    pub fn cut(
-        &self,
-        address: TileAddress,
-        whole: bool,
-        identify: impl Fn(&str, u32) -> (Value, Option<(String, Value)>),
-    ) -> Result<VectorTile, SourceError> {
+    /// The property that [`Ids::Ordinals`] adds, going by the first feature.
+    pub fn id_property(&self) -> Result<Option<&'static str>, SourceError> {
+        let first = self.prepare(self.index.all().take(1).map(|it| it.place).collect())?;
+        Ok(first.first().and_then(|feature| feature.id_property()))
+    }
+
+    fn found_in(&self, address: TileAddress) -> Vec<Footprint> {
         let mut found = Vec::new();
         let _ = self.index.visit(reach(address), &mut |footprint| {
             found.push(footprint);
             ControlFlow::Continue(())
         });
+        found
+    }
+
+    /// Whether a tile that was cut empty may have features at a deeper zoom.
+    pub fn has_specks(&self, address: TileAddress) -> Result<bool, SourceError> {
+        let places = self.found_in(address).into_iter().map(|it| it.place);
+        let features = self.prepare(places.collect())?;
+        Ok(features.iter().any(|it| it.figure.passes(address)))
+    }
+
+    /// Cuts a tile on this thread. Unless it is to be `whole`, a crowd is thinned.
+    pub fn cut(
+        &self,
+        address: TileAddress,
+        whole: bool,
+        ids: Ids,
+    ) -> Result<VectorTile, SourceError> {
+        let found = self.found_in(address);
         let places = match whole {
             true => found.iter().map(|footprint| footprint.place).collect(),
             false => thin(&found, address),
@@ -168,10 +208,18 @@ impl FeatureTiles {
         let mut builder = TileBuilder::new(address);
         builder.layer(&self.name);
         for feature in self.prepare(places)? {
-            let (id, more) = identify(&feature.id, feature.ordinal);
-            let more = more.iter().map(|(name, value)| (name, value));
-            let properties = feature.properties.iter().chain(more);
-            let properties = properties.map(|(name, value)| (name, value.clone()));
+            let id = match ids {
+                Ids::Texts => feature.id.as_str().into(),
+                Ids::Numbers => feature.id.parse::<u64>().ok().into(),
+                Ids::Ordinals => (u64::from(feature.ordinal) + 1).into(),
+            };
+            let own = feature.id_property().filter(|_| ids == Ids::Ordinals);
+            let properties = feature.properties.iter();
+            let properties = properties.map(|(name, value)| (name.as_str(), value.clone()));
+            let properties = own
+                .map(|name| (name, feature.id.as_str().into()))
+                .into_iter()
+                .chain(properties);
             builder.add(id, properties, &feature.figure);
         }
         Ok(builder.finish())
@@ -189,7 +237,7 @@ impl VectorTiles for FeatureTiles {
 
     fn tile(&self, address: TileAddress) -> Answer<'_, VectorTile> {
         let this = self.clone();
-        let cut = move || this.cut(address, false, |id, _| (id.into(), None));
+        let cut = move || this.cut(address, false, Ids::Texts);
         Box::pin(workers::preview(cut))
     }
 

@@ -1,5 +1,6 @@
 //! The properties of ready-made vector tiles, as far as they are known without reading them all.
 
+use serde_json::Value;
 use tegel_content::{FeatureTable, Property};
 use tegel_tiler::{Field, FieldType};
 
@@ -53,6 +54,22 @@ pub(super) fn of_tables(tables: &[FeatureTable]) -> Vec<Field> {
                 }
             }
         }
+    }
+    fields
+}
+
+/// The fields of TileJSON's `vector_layers`, which says nothing of their values.
+pub(super) fn of_metadata(layers: &[Value]) -> Vec<Field> {
+    let mut fields = Vec::new();
+    let listed = layers.iter().filter_map(|it| it["fields"].as_object());
+    for (name, description) in listed.flatten() {
+        let kind = match description.as_str() {
+            Some("Number") => FieldType::Number,
+            Some("Boolean") => FieldType::Boolean,
+            Some("String") => FieldType::Text,
+            _ => FieldType::Mixed,
+        };
+        note(&mut fields, name, kind);
     }
     fields
 }

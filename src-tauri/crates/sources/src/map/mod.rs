@@ -6,6 +6,7 @@ mod deepened;
 mod fields;
 pub(crate) mod single;
 mod source;
+mod stored;
 mod thinning;
 
 use std::ops::RangeInclusive;
@@ -14,12 +15,13 @@ use tegel_map::{TileAddress, VectorTile};
 
 pub use self::{
     builtin::base_map,
-    cut::FeatureTiles,
+    cut::{FeatureTiles, Ids},
     source::{DrawAs, features_as_map},
 };
 pub(crate) use self::{
     builtin::{WORLD, world},
     source::source,
+    stored::of_store,
 };
 use crate::{Answer, SourceError, pyramid};
 

@@ -12,8 +12,8 @@ use ts_rs::TS;
 use super::{FeatureTiles, cut::DEEPEST, deepened::Deepened};
 use crate::{
     Info, Reading, Source, SourceError, VectorTiles,
-    factory::{generated_root, stem},
-    pyramid::{File, Mercator, Pyramid, count_under, halves},
+    factory::generated_root,
+    pyramid::{File, Mercator, Pyramid, count_under},
     workers,
 };
 
@@ -96,25 +96,6 @@ impl MapSource {
     }
 }
 
-/// What two areas share, or the first where that falls in two pieces.
-fn shared(area: [f64; 4], other: [f64; 4]) -> Option<[f64; 4]> {
-    let mut pieces = Vec::new();
-    for (a, b) in halves(area).into_iter().flat_map(|a| {
-        let others = halves(other).into_iter();
-        others.map(move |b| (a, b))
-    }) {
-        let [west, south] = [0, 1].map(|side| a[side].max(b[side]));
-        let [east, north] = [2, 3].map(|side| a[side].min(b[side]));
-        pieces.extend((west <= east && south <= north).then_some([west, south, east, north]));
-    }
-    match pieces[..] {
-        [] => None,
-        [one] => Some(one),
-        [[west, south, 180.0, north], [-180.0, _, east, _]] => Some([west, south, east, north]),
-        _ => Some(area),
-    }
-}
-
 /// `tiles` as a tileset, overzoomed past their last zoom, and narrowed to the recipe's layers and
 /// area. `identity` stands for their content.
 pub(crate) fn source(
@@ -132,10 +113,13 @@ pub(crate) fn source(
         .cloned()
         .collect();
     let whole = tiles.bounds();
-    let bounds = shared(recipe.bbox.unwrap_or(whole), whole).ok_or_else(|| {
-        SourceError::new("the bounding box lies outside these tiles")
-            .help(format!("they cover {whole:?} (west, south, east, north)"))
-    })?;
+    let bounds = recipe
+        .bbox
+        .map_or(Some(whole), |area| tegel_raster::overlap(whole, area))
+        .ok_or_else(|| {
+            SourceError::new("the bounding box lies outside these tiles")
+                .help(format!("they cover {whole:?} (west, south, east, north)"))
+        })?;
     let identity = blake3::keyed_hash(
         identity.as_bytes(),
         format!("{layers:?}{bounds:?}").as_bytes(),
@@ -166,10 +150,7 @@ pub fn features_as_map(
         }
         chosen => chosen == DrawAs::Map,
     };
-    let Some(tiles) = is_map
-        .then(|| FeatureTiles::of(tiling, &stem(name)))
-        .flatten()
-    else {
+    let Some(tiles) = is_map.then(|| FeatureTiles::of(tiling, name)).flatten() else {
         return Ok(None);
     };
     let mut warnings = import.warnings();

@@ -165,6 +165,18 @@ fn unpacked(tile: Vec<u8>) -> Result<Bytes, tegel_fetch::Error> {
 }
 
 impl MbTiles {
+    /// Blocks. It stops after `most` tiles and one more.
+    pub fn list(&self, zoom: u32, most: usize) -> Result<Vec<[u32; 2]>, SourceError> {
+        let (db, last) = (self.db.lock(), (1u32 << zoom) - 1);
+        let query = "SELECT DISTINCT tile_column, tile_row FROM tiles WHERE zoom_level = ?1 \
+                     AND tile_column BETWEEN 0 AND ?2 AND tile_row BETWEEN 0 AND ?2";
+        let mut query = db.prepare(query).map_err(damaged)?;
+        let flip = |row: u32| if self.is_flipped { last - row } else { row };
+        let rows = query.query_map([zoom, last], |row| Ok([row.get(0)?, flip(row.get(1)?)]));
+        let rows = rows.map_err(damaged)?.take(most + 1);
+        rows.collect::<Result<_, _>>().map_err(damaged)
+    }
+
     /// Blocks.
     pub fn tile(&self, TileKey { level, x, y }: TileKey) -> Result<Option<Bytes>, SourceError> {
         let row = if self.is_flipped {

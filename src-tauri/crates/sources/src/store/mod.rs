@@ -238,6 +238,20 @@ impl Store {
             .filter(|bytes| !bytes.is_empty()))
     }
 
+    /// The columns and rows of an archive's tiles of one zoom; `None` for a template, or if there
+    /// are over `most`.
+    pub async fn list(&self, zoom: u32, most: usize) -> Result<Option<Vec<[u32; 2]>>, SourceError> {
+        let found = match &self.backing {
+            Backing::Template(_) => return Ok(None),
+            Backing::PmTiles(archive) => archive.list(zoom, most).await?,
+            Backing::MbTiles(archive) => {
+                let archive = archive.clone();
+                work(false, move || archive.list(zoom, most)).await?
+            }
+        };
+        Ok(Some(found).filter(|found| found.len() <= most))
+    }
+
     /// Drops the cached copy of a tile that turned out to be none. False unless it is a server's.
     pub fn forget(&self, zoom: u32, x: u32, y: u32) -> bool {
         matches!(&self.backing, Backing::Template(template) if template.forget(TileKey { level: zoom, x, y }))
@@ -282,9 +296,7 @@ pub(crate) async fn source(
         setting.clone(),
     );
     let opened = crate::workers::background(move || match store.facts.is_vector {
-        true => Err(SourceError::new(
-            "these are vector tiles, which Tegel does not read",
-        )),
+        true => crate::map::of_store(store, sample.as_deref(), &setting.recipe),
         false => crate::raster::of_store(store, sample, &setting),
     });
     opened.await.map_err(|error| error.within(place))

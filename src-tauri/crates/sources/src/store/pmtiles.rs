@@ -225,7 +225,51 @@ pub(super) async fn open(file: Ranges, name: &str) -> Result<Store, SourceError>
     })
 }
 
+/// The column and row of the tile that lies this far along the curve of its zoom.
+fn along_curve(mut along: u64, zoom: u32) -> [u32; 2] {
+    let [mut x, mut y] = [0; 2];
+    for side in (0..zoom).map(|bit| 1u32 << bit) {
+        (x, y) = match along % 4 {
+            0 => (y, x),
+            1 => (x, y + side),
+            2 => (x + side, y + side),
+            _ => (2 * side - 1 - y, side - 1 - x),
+        };
+        along /= 4;
+    }
+    [x, y]
+}
+
 impl PmTiles {
+    /// It stops after `most` tiles and one more.
+    pub async fn list(&self, zoom: u32, most: usize) -> Result<Vec<[u32; 2]>, SourceError> {
+        let first = tile_id(TileKey {
+            level: zoom,
+            x: 0,
+            y: 0,
+        });
+        let (mut id, end, mut found) = (first, first + (1 << (2 * zoom)), Vec::new());
+        'runs: while id < end && found.len() <= most {
+            // Where to go on if the directory has nothing from `id` on.
+            let (mut entries, mut after) = (self.root.clone(), end);
+            for _ in 0..DEEPEST_DIRECTORY {
+                let (before, later) = entries.split_at(entries.partition_point(|it| it.id <= id));
+                after = later.first().map_or(after, |next| next.id.min(after));
+                if let Some(&leaf @ Entry { run: 0, .. }) = before.last() {
+                    entries = self.leaf(leaf).await?;
+                    continue;
+                }
+                let stop = before.last().map_or(id, |it| it.id.saturating_add(it.run));
+                let run = (id..stop.min(after)).take(most + 1 - found.len());
+                found.extend(run.map(|id| along_curve(id - first, zoom)));
+                id = after;
+                continue 'runs;
+            }
+            return Err(damaged("its directories lead in a circle"));
+        }
+        Ok(found)
+    }
+
     pub async fn tile(&self, key: TileKey) -> Result<Option<Bytes>, SourceError> {
         self.find(tile_id(key)).await
     }

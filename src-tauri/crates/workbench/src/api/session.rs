@@ -70,6 +70,8 @@ wire! {
         pub info: Option<Info>,
         /// Whether Tegel tiles it, so that `settings.recipe` applies.
         pub tiled: bool,
+        /// Whether it is drawn as vector tiles.
+        pub is_map: bool,
         /// Generated data, of no real place.
         pub synthetic: bool,
         pub warnings: Vec<String>,
@@ -94,6 +96,10 @@ wire! {
         pub paint: tegel_map::Paint,
         /// CQL2 text: only these features belong to the layer. Empty for all.
         pub filter: String,
+        /// Whether features are drawn as a map or in 3D.
+        pub draw_as: tegel_sources::DrawAs,
+        /// A map's labels and icons.
+        pub symbols: tegel_map::SymbolLook,
         /// Heavier layers load first.
         pub weight: f64,
         /// Features with the same id in several tiles are one feature, and are drawn once.
@@ -221,6 +227,8 @@ impl Default for LayerSettings {
             bake: true,
             paint: Default::default(),
             filter: String::new(),
+            draw_as: Default::default(),
+            symbols: Default::default(),
             weight: 1.0,
             draw_once: false,
             auth: None,

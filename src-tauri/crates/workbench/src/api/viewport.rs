@@ -76,6 +76,8 @@ wire! {
         pub basemap: bool,
         /// Shows where map layers are cut to follow the globe.
         pub subdivision: bool,
+        /// Shows the collision boxes of labels and icons.
+        pub symbol_boxes: bool,
         pub color_by: ColorBy,
         pub tile_volumes: bool,
         pub content_volumes: bool,
@@ -172,6 +174,7 @@ impl Default for Display {
             projection: MapProjection::default(),
             basemap: true,
             subdivision: false,
+            symbol_boxes: false,
             color_by: ColorBy::default(),
             tile_volumes: false,
             content_volumes: false,

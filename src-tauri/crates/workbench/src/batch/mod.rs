@@ -30,10 +30,11 @@ pub use replay::{ReplayReport, ReplayStep, replay};
 pub use selection::{Explained, Selected, Views};
 pub use serve::serve;
 pub use tegel_fetch::Header;
+pub use tegel_map::Icon;
 pub use tegel_raster::{ImageFormat, Shading};
 pub use tegel_sources::{
-    Compression, Elevation, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme, Surfaces,
-    TextureFormat, TileFormat, TreeForm, Up,
+    Compression, DrawAs, Elevation, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme,
+    Surfaces, TextureFormat, TileFormat, TreeForm, Up,
 };
 pub use tegel_validate::{Diff, Fix, Profile, RepairOptions, RepairReport, Report};
 

@@ -31,6 +31,8 @@ pub struct PictureOptions {
     pub projection: MapProjection,
     /// Whether the globe and the sky are drawn. If not, what no input covers is transparent.
     pub basemap: bool,
+    /// Whether the collision boxes of labels and icons are drawn.
+    pub symbol_boxes: bool,
     /// What a tile's colour shows.
     pub color_by: ColorBy,
     /// The maximum screen-space error, in pixels.
@@ -107,6 +109,7 @@ impl Batch {
         let (layers, faults) = (stage.views(), stage.faults());
         let display = Display {
             dark: false,
+            symbol_boxes: options.symbol_boxes,
             color_by: options.color_by,
             max_sse,
             ..Display::default()

@@ -55,9 +55,15 @@ impl Stage {
             let opened = batch
                 .opener
                 .open(&part.input, &part.settings, false, &batch.watch)?;
+            let opened = match decoding {
+                Decoding::Whole => opened.drawn(&part.input, &part.settings)?,
+                _ => opened,
+            };
             let mut stream = Stream::new(loading.clone(), Settings::default());
             stream.restyle(styler(&part.settings, Some(&opened))?);
             stream.host.paint = part.settings.paint.clone();
+            stream.host.symbols = part.settings.symbols.clone();
+            stage.warnings.extend(opened.symbol_warning(&part.settings));
             stream.show(&opened, part.settings.draw_once);
             stage.streams.push(stream);
             stage.warnings.extend(opened.warnings);

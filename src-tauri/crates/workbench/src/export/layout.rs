@@ -62,6 +62,10 @@ impl Layout {
 /// Refuses a raster, and a point cloud that nothing places: a survey's coordinates are those of some CRS.
 fn check_placed(part: &Part, opened: &Opened) -> Result<()> {
     let info = &opened.info;
+    if opened.source.vector_tiles().is_some() && opened.source.tiling().is_none() {
+        return Err(Problem::new("vector tiles cannot be written as 3D Tiles")
+            .help("export the features that they were cut from; `ogr2ogr out.gpkg FILE` recovers their pieces"));
+    }
     if opened.source.raster().is_some() && opened.source.tiling().is_none() {
         return Err(Problem::new("a raster by itself is not 3D Tiles").help(
             "pass --format xyz or pmtiles for map tiles, or --terrain for an elevation model",

@@ -7,6 +7,7 @@ mod layout;
 mod shard;
 mod terrain;
 mod tiles;
+mod vectors;
 
 use std::path::{Path, PathBuf};
 

@@ -153,5 +153,8 @@ pub(super) fn write(
         target,
         watch,
     };
+    if super::vectors::applies(&job) {
+        return super::vectors::write(&job);
+    }
     imagery::write(&job)
 }

@@ -4,6 +4,7 @@ mod annotations;
 mod colouring;
 mod maps;
 mod palette;
+mod symbols;
 
 use tegel_geo::{Geodetic, Region, View};
 use tegel_render::{Backdrop, Frame, Highlight, Item, MapLayer, Overlay, Theme};
@@ -35,6 +36,7 @@ pub(crate) struct Picture<'a> {
     pub owners: Vec<(LayerView<'a>, &'a Loaded)>,
     pub overlay: Overlay,
     maps: Vec<MapLayer<'a>>,
+    symbols: Vec<tegel_render::SymbolLayer<'a>>,
     base_map: Option<MapLayer<'a>>,
     subject: Subject<'a>,
 }
@@ -117,6 +119,7 @@ impl<'a> Picture<'a> {
             owners: Vec::new(),
             overlay: Overlay::default(),
             maps: Vec::new(),
+            symbols: Vec::new(),
             base_map: subject.base_layer(),
             subject,
         };
@@ -144,6 +147,7 @@ impl<'a> Picture<'a> {
             }
         }
         picture.add_maps();
+        picture.add_symbols();
         picture.overlay.legend = colouring.legend();
         annotations::annotate(&mut picture.overlay, &subject, &drawn, &colouring);
         picture
@@ -166,6 +170,7 @@ impl<'a> Picture<'a> {
                 Theme::Light
             },
             maps: &self.maps,
+            symbols: self.symbols(),
             base_map: self.base_map.as_ref(),
             subdivision: display.subdivision,
             wireframe: display.wireframe,

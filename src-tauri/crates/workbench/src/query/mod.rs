@@ -2,6 +2,7 @@
 
 mod extent;
 mod order;
+mod pieces;
 mod tiles;
 mod write;
 
@@ -100,7 +101,10 @@ impl Table {
         let mut table = match opened.source.tiling() {
             Some(tiling) if is_made_of_features(opened) => Self::of_tiling(tiling, watch)?,
             _ => {
-                let mut table = tiles::read(opened, watch)?;
+                let mut table = match opened.source.vector_tiles() {
+                    Some(tiles) => pieces::read(&**tiles, watch)?,
+                    None => tiles::read(opened, watch)?,
+                };
                 let filter = parse_filter(&settings.filter)?;
                 let kept = table.select(filter.as_ref(), settings.recipe.bbox)?;
                 table.rows = kept.iter().map(|&row| table.rows[row as usize]).collect();

@@ -54,6 +54,8 @@ pub(crate) struct Loaded {
     pub order: usize,
     /// Whether the style hides every feature.
     pub filtered_out: bool,
+    /// How the style left each feature of a vector tile, for its symbols.
+    pub styles: Vec<FeatureStyle>,
     /// For each feature, whether this content draws it; empty where it draws them all.
     mask: Vec<bool>,
     /// Lets other layers on the same source find this content instead of loading it.
@@ -64,6 +66,9 @@ pub(crate) struct Host {
     loading: Loading,
     loader: Option<Loader>,
     pub styler: Option<Styler>,
+    pub symbols: tegel_map::SymbolLook,
+    /// What its source asks to have shown with it.
+    pub credit: Option<String>,
     pub paint: Paint,
     tasks: HashMap<RequestId, AbortHandle>,
     arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
@@ -79,6 +84,8 @@ impl Host {
             loading,
             loader: None,
             styler: None,
+            symbols: Default::default(),
+            credit: None,
             paint: Paint::default(),
             tasks: HashMap::new(),
             arrivals: mpsc::channel(),
@@ -217,6 +224,7 @@ impl Host {
         let gpu_bytes = gpu.bytes() + decoded.map.as_ref().map_or(0, |map| map.shapes.bytes());
         let bytes = Bytes {
             cpu: (decoded.features.byte_size()
+                + decoded.map.as_ref().map_or(0, |map| map.sites.byte_size())
                 + decoded
                     .ground
                     .as_ref()
@@ -239,6 +247,7 @@ impl Host {
             map: decoded.map.clone(),
             order: self.loads,
             filtered_out: false,
+            styles: Vec::new(),
             mask: Vec::new(),
             _shared: shared.clone(),
         };
@@ -340,6 +349,9 @@ impl Loaded {
             row.visible &= drawn;
         }
         self.gpu.set_style_with_rest(&rows, rest);
+        if self.map.is_some() {
+            self.styles = rows;
+        }
     }
 }
 

@@ -23,6 +23,7 @@ const UNPAINTED: Rgba = [254, 1, 253, 255];
 /// A vector tile, as all the layers on one source draw it.
 pub(crate) struct MapContent {
     pub shapes: GpuShapes,
+    pub sites: tegel_map::Sites,
     /// For each part, its layer's place among the source's.
     pub layer_numbers: Vec<usize>,
     /// For each feature, what its pieces in other tiles have too; 0 where it has no id.
@@ -78,6 +79,7 @@ fn decode(gpu: &Gpu, address: TileAddress, tile: VectorTile, layers: &[String]) 
             .iter()
             .map(|part| number(&part.layer))
             .collect(),
+        sites: tegel_map::Sites::of(address, &tile),
         identities: identities(&tile.features),
     };
     let positions = tile.shapes().flat_map(|shape| shape.geometry.paths());

@@ -87,6 +87,7 @@ impl LiveLayer {
                 .opened
                 .as_ref()
                 .is_none_or(|opened| opened.source.tiling().is_some()),
+            is_map: (self.opened.as_ref()).is_some_and(|it| it.source.vector_tiles().is_some()),
             synthetic: info.as_ref().is_some_and(|info| info.synthetic),
             info,
             warnings,
@@ -143,6 +144,7 @@ impl Studio {
             let now = &layer.settings;
             reopen |= layer.input != input
                 || before.recipe != now.recipe
+                || before.draw_as != now.draw_as
                 || before.filter != now.filter
                 || before.auth != now.auth
                 || before.place != now.place;
@@ -160,6 +162,7 @@ impl Studio {
                 self.navigation.awaited = Some(layer.id);
             }
             layer.stream.host.paint.clone_from(&now.paint);
+            layer.stream.host.symbols.clone_from(&now.symbols);
             let read_points = layer.stream.host.reads_points();
             if before.style != now.style {
                 match styler(now, layer.opened.as_ref()) {
@@ -203,7 +206,14 @@ impl Studio {
         let (input, settings) = (layer.input.clone(), layer.settings.clone());
         self.loading.runtime.spawn_blocking(move || {
             let opened = Problem::contain(|| {
-                shared.map_or_else(|| opener.open(&input, &settings, afresh, &watch), Ok)
+                shared.map_or_else(
+                    || {
+                        opener
+                            .open(&input, &settings, afresh, &watch)?
+                            .drawn(&input, &settings)
+                    },
+                    Ok,
+                )
             });
             // A cancelled opening has been superseded, even if it got to its end.
             mailbox.post(move |studio| {
@@ -229,6 +239,7 @@ impl Studio {
                     style: own.settings.style.clone(),
                     style_file: own.settings.style_file.clone(),
                     paint: own.settings.paint.clone(),
+                    symbols: own.settings.symbols.clone(),
                     bake: own.settings.bake,
                     weight: own.settings.weight,
                     ..other.clone()
