@@ -249,7 +249,7 @@ fn read(job: &Job<'_>) -> Result<Opened, SourceError> {
     })
 }
 
-/// A plain file stays on disk. Whatever is remote, packaged or gzipped is fetched whole.
+/// A plain file stays on disk. Whatever is remote, packaged or gzipped is fetched whole, except COPC.
 async fn data_of(scope: &Scope, progress: &Progress) -> Result<Data, SourceError> {
     if let Some(path) = scope.path().filter(|path| path.is_file()) {
         let file = Data::File(path);
@@ -257,14 +257,16 @@ async fn data_of(scope: &Scope, progress: &Progress) -> Result<Data, SourceError
             return Ok(file);
         }
     }
-    let mut fetch = pin!(scope.fetch(scope.root()));
+    let mut fetch = pin!(async {
+        match crate::las::remote_start(scope).await? {
+            Some(data) => Ok(data),
+            None => Ok(Data::Memory(scope.fetch(scope.root()).await?.bytes)),
+        }
+    });
     let mut cancelled = pin!(progress.cancelled());
     std::future::poll_fn(|context| match cancelled.as_mut().poll(context) {
         std::task::Poll::Ready(error) => std::task::Poll::Ready(Err(error.into())),
-        std::task::Poll::Pending => fetch
-            .as_mut()
-            .poll(context)
-            .map(|reply| Ok(Data::Memory(reply?.bytes))),
+        std::task::Poll::Pending => fetch.as_mut().poll(context),
     })
     .await
 }

@@ -4,6 +4,7 @@
 
 mod build;
 mod builder;
+mod corpus;
 mod desk;
 mod doctor;
 mod doors;

@@ -69,6 +69,7 @@ fn a_wrong_set_of_shards_is_refused_and_a_shard_can_run_again() {
         "--shard 0/3 -o x",
         "--shard 4/3 -o x",
         "--shard 1/3 -o x.3tz",
+        "--shard 1/3 -o x --format xyz",
     ] {
         desk.refuses(&format!("build {TOWN} {flags}"), &["shard"]);
     }

@@ -15,8 +15,11 @@ use laz::{
 };
 use rayon::prelude::*;
 
-use super::header::{Header, damaged, field};
-use crate::{SourceError, data::Data};
+use super::{
+    file::CloudFile,
+    header::{Header, damaged, field},
+};
+use crate::SourceError;
 
 /// The bytes of records in a block, where the file does not have chunks of its own.
 const BLOCK: usize = 2 << 20;
@@ -39,7 +42,7 @@ struct Block {
 /// until it returns false. The blocks depend on the file alone. About `memory` bytes of them are in hand at once.
 /// Chunks that start at one of the offsets in `skipped` are not read.
 pub(super) fn read<T: Send>(
-    data: &Data,
+    data: &CloudFile,
     header: &Header,
     memory: usize,
     skipped: &HashSet<u64>,
@@ -125,7 +128,11 @@ fn codec(header: &Header) -> Result<LazVlr, SourceError> {
 }
 
 /// The chunks that can be decompressed apart; none if the file must be read from its start.
-fn chunks(data: &Data, header: &Header, codec: &LazVlr) -> Result<Option<Vec<Block>>, SourceError> {
+fn chunks(
+    data: &CloudFile,
+    header: &Header,
+    codec: &LazVlr,
+) -> Result<Option<Vec<Block>>, SourceError> {
     if header
         .records
         .laszip

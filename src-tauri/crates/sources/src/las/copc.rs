@@ -4,18 +4,23 @@ use std::collections::HashSet;
 
 use glam::DVec3;
 
-use super::header::{damaged, field};
-use crate::{SourceError, data::Data};
+use super::{
+    file::CloudFile,
+    header::{damaged, field},
+};
+use crate::SourceError;
 
 /// A key of four `i32`, a `u64` offset, and an `i32` each of bytes and of points.
 const ENTRY: usize = 32;
+/// The bytes of hierarchy that are believed: 8 million nodes.
+const LARGEST: u64 = 256 << 20;
 /// A node's footprint is placed at this many steps a side.
 const STEPS: u32 = 4;
 
 /// The offsets of the chunks that lie outside `area`. `info` is the file's first record, and `place`
 /// gives the longitude and latitude of its coordinates.
 pub(super) fn chunks_outside(
-    data: &Data,
+    data: &CloudFile,
     info: &[u8],
     area: [f64; 4],
     place: impl Fn(DVec3) -> Option<[f64; 2]>,
@@ -23,10 +28,11 @@ pub(super) fn chunks_outside(
     let number = |at| f64::from_le_bytes(field(info, at));
     let (centre, half) = (DVec3::from([0, 8, 16].map(number)), number(24));
     let mut pages = vec![[40, 48].map(|at| u64::from_le_bytes(field(info, at)))];
-    let (mut outside, mut unread) = (HashSet::new(), data.length()?);
+    let (mut outside, mut seen) = (HashSet::new(), HashSet::new());
+    let mut unread = data.length()?.min(LARGEST);
     while let Some([offset, size]) = pages.pop() {
-        unread = (unread.checked_sub(size))
-            .ok_or_else(|| damaged("its COPC hierarchy is larger than the file"))?;
+        unread = (unread.checked_sub(size).filter(|_| seen.insert(offset)))
+            .ok_or_else(|| damaged("its COPC hierarchy runs in a circle, or is too large"))?;
         for entry in data.read(offset, size as usize)?.as_chunks::<ENTRY>().0 {
             let [level, x, y, z, bytes, points] =
                 [0, 4, 8, 12, 24, 28].map(|at| i32::from_le_bytes(field(entry, at)));
@@ -90,7 +96,7 @@ fn only_nodes_that_miss_the_area_are_passed_over_and_a_looping_hierarchy_ends() 
     let mut info = [8.0, 8.0, 8.0, 8.0, 1.0].map(f64::to_le_bytes).concat();
     info.extend([0, 96].map(u64::to_le_bytes).concat());
     let outside = |second: Vec<u8>, area| {
-        let data = Data::Memory([root.concat(), second].concat().into());
+        let data = crate::data::Data::Memory([root.concat(), second].concat().into()).into();
         chunks_outside(&data, &info, area, |at| Some([at.x, at.y])).ok()
     };
     let child = entry([1, 1, 1], 300, 9, 5);

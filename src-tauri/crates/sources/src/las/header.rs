@@ -2,7 +2,8 @@
 
 use glam::DVec3;
 
-use crate::{SourceError, data::Data};
+use super::file::CloudFile;
+use crate::SourceError;
 
 pub(super) const MAGIC: &[u8] = b"LASF";
 const OLD_HEADER: usize = 227;
@@ -75,7 +76,7 @@ fn with_true_feet(wkt: &str) -> String {
 }
 
 impl Header {
-    pub fn read(data: &Data) -> Result<Self, SourceError> {
+    pub fn read(data: &CloudFile) -> Result<Self, SourceError> {
         let (head, size) = (data.read(0, NEW_HEADER)?, data.length()?);
         if !head.starts_with(MAGIC) {
             return Err(SourceError::new("this is not a LAS or LAZ file")
@@ -194,7 +195,7 @@ impl Records {
     /// Reads up to `count` records from `span`. Each states its length in `width` bytes.
     fn read(
         &mut self,
-        data: &Data,
+        data: &CloudFile,
         span: std::ops::Range<u64>,
         count: u64,
         width: usize,

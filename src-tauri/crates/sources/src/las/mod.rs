@@ -2,6 +2,7 @@
 
 mod blocks;
 mod copc;
+mod file;
 mod header;
 mod lattice;
 mod scan;
@@ -19,13 +20,17 @@ use tegel_tiler::{
     Baking, CloudImporter, CloudOrigin, PointCloud, Recipe, Stage, TilerError, Tiling,
 };
 
-use self::scan::{Frame, NAMED, Scan};
+pub(crate) use self::file::remote_start;
+use self::{
+    file::CloudFile,
+    scan::{Frame, NAMED, Scan},
+};
 use crate::{
     Info, InputLayer, SourceError,
     data::Data,
     grids::GridFiles,
     imported::{Imported, Job},
-    imports::{self, Imports, Key},
+    imports::{Imports, Key},
 };
 
 /// Part of the import's key. Raise the number with any change to what is made of a file.
@@ -87,22 +92,19 @@ pub(crate) fn import(job: &Job<'_>) -> Result<(Key, Arc<dyn Imported>), SourceEr
         Data::File(path) => path.to_string_lossy().into(),
         Data::Memory(_) => job.name.to_owned(),
     };
-    let mut files = vec![(first, job.data.clone())];
+    let mut files = vec![(first, CloudFile::of(job)?)];
     for name in &job.recipe.more_files {
-        files.push((name.clone(), Data::File(name.into())));
+        files.push((name.clone(), Data::File(name.into()).into()));
     }
-    let stamp = |(name, data): &(String, Data)| {
-        imports::stamp(data).map_err(|error| SourceError::from(error).within(name))
+    let stamp = |(name, data): &(String, CloudFile)| {
+        data.stamp()
+            .map_err(|error| SourceError::from(error).within(name))
     };
     let stamps = || files.iter().map(stamp).collect::<Result<Vec<_>, _>>();
     let (before, grids) = (stamps()?, GridFiles::of(job)?);
     let mut content = grids.key.clone();
     for (name, data) in &files {
-        content.extend(
-            job.imports
-                .content_hash(data, job.progress)
-                .map_err(|error| error.within(name))?,
-        );
+        content.extend(data.identity(job).map_err(|error| error.within(name))?);
     }
     let reader = format!(
         "{READER} {:?}",

@@ -6,15 +6,15 @@ use glam::{DMat4, DVec3};
 use tegel_geo::{Crs, Geodetic};
 use tegel_tiler::{Placement, Recipe, ScanPoint, TilerError};
 
-use super::{header::Header, lattice::Transformer};
-use crate::{SourceError, data::Data, geotiff::Keys, grids::Grids};
+use super::{file::CloudFile, header::Header, lattice::Transformer};
+use crate::{SourceError, geotiff::Keys, grids::Grids};
 
 /// How many of the points without a place are named.
 pub(super) const NAMED: usize = 20;
 
 pub(super) struct Scan<'a> {
     pub name: &'a str,
-    pub data: &'a Data,
+    pub data: &'a CloudFile,
     pub header: Header,
     pub crs: Option<Crs>,
     /// The CRS's units in one of the file's horizontal units.
@@ -45,7 +45,7 @@ pub(super) struct Placed {
 impl<'a> Scan<'a> {
     pub fn open(
         name: &'a str,
-        data: &'a Data,
+        data: &'a CloudFile,
         recipe: &Recipe,
         grids: &Grids,
     ) -> Result<Self, SourceError> {

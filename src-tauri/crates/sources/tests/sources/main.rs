@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod cities;
+mod copc;
 mod geometry;
 mod inputs;
 mod models;

@@ -130,6 +130,11 @@ fn list(folder: &Path, prefix: &str, names: &mut Vec<String>) -> std::io::Result
 impl Pending {
     /// Writes one shard. Only the merge can validate it.
     pub fn run_shard(self, shard: Shard, opener: &Opener, watch: &Watch) -> Result<ExportReport> {
+        let options = self.parts[0].settings.tiles.for_target(&self.target);
+        if options.format.is_some() {
+            return Err(Problem::new("only 3D Tiles can be built in shards")
+                .help("leave out --shard, or divide the work with --bbox or --zoom"));
+        }
         let folder = self.staged.path();
         if folder != self.staged.tileset_folder() {
             return Err(Problem::new("a shard is a folder, and cannot be a package")
