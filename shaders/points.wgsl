@@ -20,7 +20,7 @@ struct Point {
 @group(2) @binding(1) var<storage, read> points: array<Point>;
 
 struct Fragment {
-    @builtin(position) clip: vec4f,
+    @builtin(position) @invariant clip: vec4f,
     // From the point's centre, in radii.
     @location(0) offset: vec2f,
     @location(1) @interpolate(flat) color: vec4f,
@@ -35,8 +35,7 @@ fn own_size(distance: f32) -> f32 {
     return select(DEFAULT_SIZE, size, item.spacing > 0.0) * camera.pixel_ratio;
 }
 
-@vertex
-fn vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Fragment {
+fn point_corner(index: u32, instance: Instance) -> Fragment {
     let point = points[index / 3u];
     let corner = index % 3u;
     var out: Fragment;
@@ -61,6 +60,11 @@ fn vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Fragment {
     let solid_only = STAGE == OPAQUE && material.blends > 0.0;
     out.clip = select(vec4f(0.0), clip, look.drawn && own_alpha >= select(material.cutoff, 0.99, solid_only));
     return out;
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Fragment {
+    return point_corner(index, instance);
 }
 
 @fragment

@@ -10,6 +10,7 @@ import { inspector } from "./inspector/feature";
 import { layers } from "./layers/feature";
 import { navigation } from "./navigation/feature";
 import { network } from "./network/feature";
+import { overlays } from "./overlays/feature";
 import { project } from "./project/feature";
 import { replay } from "./replay/feature";
 import { styling } from "./styling/feature";
@@ -24,6 +25,7 @@ export const FEATURES: Feature[] = [
   factory,
   layers,
   styling,
+  overlays,
   navigation,
   builder,
   exporting,

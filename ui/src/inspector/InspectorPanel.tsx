@@ -18,6 +18,7 @@ import { selectTile, spelledSse } from "../tree/tiles";
 import { count, metres, number } from "../units/format";
 import { CommandButton } from "../workspace/commands";
 import { ContentFacts } from "./ContentFacts";
+import { OverlayFacts } from "./OverlayFacts";
 import "./inspector.css";
 
 export function InspectorPanel() {
@@ -120,6 +121,11 @@ function Inspector({ selection: { tile, feature } }: { selection: Selection }) {
             title={contents.length > 1 ? `Content ${index + 1}` : "Content"}
           >
             <ContentFacts content={content} />
+          </Section>
+        ))}
+        {details.overlays.map((overlay) => (
+          <Section key={overlay.layer} title={`Overlay ${overlay.name}`}>
+            <OverlayFacts overlay={overlay} />
           </Section>
         ))}
         <Section title="Bounding volume">

@@ -19,6 +19,9 @@ import {
 } from "../formats/ReadingFields";
 import { canBeMap, DrawingFields, SymbolFields } from "../maps/MapFields";
 import { isModel, ModelFields, ModelTilingFields } from "../models/ModelFields";
+import { isRaster } from "../overlays/look";
+import { LookFields } from "../overlays/LookFields";
+import { OverlayFields } from "../overlays/OverlayFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
 import { CrsFields } from "./CrsFields";
 import { EncodingFields } from "./EncodingFields";
@@ -43,6 +46,8 @@ interface LayerSection {
 const isTiled = (layer: Layer) => layer.tiled && !isModel(layer);
 
 const SECTIONS: LayerSection[] = [
+  { title: "Colours", step: "style", applies: isRaster, Fields: LookFields },
+  { title: "Overlay", applies: isRaster, Fields: OverlayFields },
   { title: "Source", step: "source", Fields: SourceFields },
   {
     title: "Source layers",
@@ -93,7 +98,7 @@ const SECTIONS: LayerSection[] = [
     applies: (layer) =>
       isModel(layer) || isCloud(layer)
         ? !layer.info?.bounds
-        : !layer.tiled && !!layer.info,
+        : !layer.tiled && !!layer.info && !isRaster(layer),
     closed: ({ info, settings }) => info?.bounds !== null && !settings.place,
     Fields: PlacementFields,
   },
@@ -129,6 +134,7 @@ const SECTIONS: LayerSection[] = [
   },
   {
     title: "Style in exports",
+    applies: (layer) => !isRaster(layer),
     step: "export",
     closed: () => true,
     Fields: BakingFields,

@@ -208,7 +208,11 @@ pub fn explanation(explained: &Views<Explained>) -> Vec<String> {
 }
 
 pub fn picture(report: &PictureReport, path: &Path) -> Vec<String> {
-    let held = counts(&[(report.triangles, "triangle"), (report.points, "point")]);
+    let held = counts(&[
+        (report.triangles, "triangle"),
+        (report.points, "point"),
+        (report.raster_tiles, "raster tile"),
+    ]);
     vec![format!(
         "Drew {}: {}{held}",
         path.display(),

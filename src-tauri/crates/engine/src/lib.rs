@@ -4,6 +4,8 @@
 //! reason for each decision. It knows nothing of I/O, clocks, threads or the GPU. Start at
 //! [`ComposableTileMapper`]; `examples/embed.rs` is a whole host.
 
+pub mod overlay;
+
 mod change;
 mod features;
 mod host;

@@ -16,6 +16,8 @@ pub(crate) const BINDING_ALIGNMENT: usize = 256;
 pub(crate) const MESH_TEXTURES: usize = 6;
 
 pub(crate) const UNIFORM: BindingType = buffer(BufferBindingType::Uniform, false);
+/// A uniform at a dynamic offset.
+pub(crate) const MOVING_UNIFORM: BindingType = buffer(BufferBindingType::Uniform, true);
 pub(crate) const STORAGE: BindingType =
     buffer(BufferBindingType::Storage { read_only: true }, false);
 const SAMPLER: BindingType = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
@@ -56,7 +58,7 @@ impl Bindings {
         );
         let mesh = [vec![UNIFORM], [TEXTURE, SAMPLER].repeat(MESH_TEXTURES)].concat();
         Self {
-            frame: layout(device, &[UNIFORM, buffer(BufferBindingType::Uniform, true)]),
+            frame: layout(device, &[UNIFORM, MOVING_UNIFORM]),
             styles: layout(device, &[STORAGE]),
             mesh: layout(device, &mesh),
             points: layout(device, &[UNIFORM, STORAGE]),

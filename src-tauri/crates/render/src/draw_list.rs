@@ -88,9 +88,12 @@ fn shared_spacing(item: &Item, clouds: &[(DVec3, f64, f32)]) -> f32 {
     })
 }
 
-struct Draw<'a> {
+pub(crate) struct Draw<'a> {
     content: &'a GpuContent,
-    batch: &'a Batch,
+    pub(crate) batch: &'a Batch,
+    /// Its item's place in the frame, and its batch's in that.
+    pub(crate) item: usize,
+    pub(crate) number: usize,
     /// Where its item is among the frame's uniforms.
     uniform: u32,
     opacity: f32,
@@ -146,7 +149,7 @@ impl<'a> DrawList<'a> {
             let scale = max_scale(&item.transform);
             let mirrored = item.transform.determinant() < 0.0;
             let before = draws.len();
-            for batch in &item.content.batches {
+            for (number, batch) in item.content.batches.iter().enumerate() {
                 let Sphere { centre, radius } = projection.place_sphere(Sphere {
                     centre: item.transform.transform_point3(batch.centre),
                     radius: batch.radius * scale,
@@ -160,6 +163,8 @@ impl<'a> DrawList<'a> {
                     draws.push(Draw {
                         content: item.content,
                         batch,
+                        item: index,
+                        number,
                         uniform: uniform as u32,
                         opacity: item.opacity,
                         mirrored: mirrored != batch.mirrored,
@@ -199,7 +204,7 @@ impl<'a> DrawList<'a> {
         pipelines: &mut ContentPipelines,
         target: Target,
     ) {
-        let draws = self.draws.iter().filter(|draw| draw.is_cloud()).collect();
+        let draws = self.opaque(true).collect();
         self.record_draws(draws, pass, pipelines, target, Stage::Opaque);
     }
 
@@ -228,29 +233,38 @@ impl<'a> DrawList<'a> {
         target: Target,
         stage: Stage,
     ) {
-        for Draw {
-            content,
-            batch,
-            uniform,
-            mirrored,
-            ..
-        } in draws
-        {
-            pass.set_pipeline(pipelines.get(Variant::new(batch.shading, *mirrored, stage, target)));
-            pass.set_bind_group(0, &self.uniforms, &[*uniform]);
-            pass.set_bind_group(1, &content.styles.binding, &[]);
-            pass.set_bind_group(2, &content.bindings[batch.binding], &[]);
-            let slice = |range: &std::ops::Range<u64>| content.buffer.slice(range.clone());
-            pass.set_vertex_buffer(0, slice(&batch.instances));
-            if batch.shading.topology == Topology::Points {
-                pass.draw(0..3 * batch.count, 0..batch.instance_count);
-            } else {
-                pass.set_vertex_buffer(1, slice(&batch.vertices));
-                pass.set_vertex_buffer(2, slice(&batch.uvs));
-                pass.set_vertex_buffer(3, slice(&batch.id_uvs));
-                pass.set_index_buffer(slice(&batch.indices), batch.index_format);
-                pass.draw_indexed(0..batch.count, 0, 0..batch.instance_count);
+        for draw in draws {
+            let Draw { content, batch, .. } = draw;
+            let variant = Variant::new(batch.shading, draw.mirrored, stage, target);
+            pass.set_pipeline(pipelines.get(variant));
+            if batch.shading.topology != Topology::Points {
+                pass.set_vertex_buffer(2, content.buffer.slice(batch.uvs.clone()));
+                pass.set_vertex_buffer(3, content.buffer.slice(batch.id_uvs.clone()));
             }
+            self.issue(pass, draw, 1);
+        }
+    }
+
+    /// The opaque point clouds, or else all other draws that write depth.
+    pub(crate) fn opaque(&self, clouds: bool) -> impl Iterator<Item = &Draw<'a>> {
+        (self.draws.iter())
+            .filter(move |draw| draw.is_in(Stage::Opaque) && draw.is_cloud() == clouds)
+    }
+
+    /// Binds a draw's content, with its vertices in `slot`, and draws it with the pipeline that is set.
+    pub(crate) fn issue(&self, pass: &mut wgpu::RenderPass, draw: &Draw, slot: u32) {
+        let Draw { content, batch, .. } = draw;
+        pass.set_bind_group(0, &self.uniforms, &[draw.uniform]);
+        pass.set_bind_group(1, &content.styles.binding, &[]);
+        pass.set_bind_group(2, &content.bindings[batch.binding], &[]);
+        let slice = |range: &std::ops::Range<u64>| content.buffer.slice(range.clone());
+        pass.set_vertex_buffer(0, slice(&batch.instances));
+        if batch.shading.topology == Topology::Points {
+            pass.draw(0..3 * batch.count, 0..batch.instance_count);
+        } else {
+            pass.set_vertex_buffer(slot, slice(&batch.vertices));
+            pass.set_index_buffer(slice(&batch.indices), batch.index_format);
+            pass.draw_indexed(0..batch.count, 0, 0..batch.instance_count);
         }
     }
 }

@@ -3,7 +3,7 @@
 use glam::DMat4;
 use tegel_geo::View;
 
-use crate::{GpuContent, MapLayer, Overlay, Rgba, Symbols, Theme};
+use crate::{GpuContent, MapLayer, Overlay, Rasters, Rgba, Symbols, Theme};
 
 /// All that one picture shows.
 #[derive(Clone, Copy)]
@@ -20,6 +20,8 @@ pub struct Frame<'a> {
     pub symbols: Symbols<'a>,
     /// Whether vector tiles show where they are cut.
     pub subdivision: bool,
+    /// The rasters that lie on them and on the ground.
+    pub rasters: Option<&'a Rasters<'a>>,
     /// What shows where no content does.
     pub backdrop: Backdrop,
     /// The height above the ellipsoid at which [`Backdrop::Globe`] is drawn. Setting it to where
@@ -49,6 +51,7 @@ impl<'a> Frame<'a> {
             base_map: None,
             symbols: Symbols::default(),
             subdivision: false,
+            rasters: None,
             backdrop: Backdrop::Globe,
             ground: 0.0,
             flatness: 0.0,
@@ -62,7 +65,10 @@ impl<'a> Frame<'a> {
 
     /// Whether anything is drawn with `projectTile`.
     pub(crate) fn has_map_layers(&self) -> bool {
-        self.base_map.is_some() || !self.maps.is_empty()
+        let has_rasters = self
+            .rasters
+            .is_some_and(|rasters| !rasters.layers.is_empty());
+        self.base_map.is_some() || !self.maps.is_empty() || has_rasters
     }
 
     pub(crate) fn size(&self) -> [u32; 2] {

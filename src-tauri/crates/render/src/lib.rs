@@ -18,12 +18,13 @@ mod pick;
 mod pipelines;
 mod presenter;
 mod projection;
+mod raster;
 mod readback;
 mod renderer;
 mod symbols;
 
 pub use color::{Rgba, Theme};
-pub use content::{FeatureStyle, GpuContent, PreparedContent};
+pub use content::{Anchors, FeatureStyle, GpuContent, OverlayUvs, PreparedContent};
 pub use error::RenderError;
 pub use frame::{Backdrop, Frame, Highlight, Item, Quality};
 pub use gpu::Gpu;
@@ -31,6 +32,10 @@ pub use map::{GpuShapes, MapLayer, MapTile, base_map_opacity};
 pub use overlay::{Label, Legend, Line, Marker, Overlay};
 pub use pick::Pick;
 pub use presenter::{Presenter, ReadbackPresenter, SurfacePresenter};
+pub use raster::{
+    BufferContents, Drape, DrapedItem, GroundTile, MOST_RASTER_LAYERS, PreparedTile, RasterLayer,
+    RasterPaint, Rasters, Storage, TileLayout, VirtualTexture, VirtualTile,
+};
 pub use readback::Image;
 pub use renderer::Renderer;
 pub use symbols::{PlacedSymbol, Relief, SymbolLayer, SymbolTile, Symbols};

@@ -56,9 +56,6 @@ impl Readback {
 
     /// Waits for what was drawn, and returns its texels.
     pub(crate) fn texels(&self, gpu: &Gpu) -> Result<Vec<u8>, RenderError> {
-        fn failed(error: impl ToString) -> RenderError {
-            RenderError::Device(error.to_string())
-        }
         gpu.guarded(|| {
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
             let destination = wgpu::TexelCopyBufferInfo {
@@ -72,20 +69,7 @@ impl Readback {
             encoder.copy_texture_to_buffer(source, destination, self.texture.size());
             gpu.queue.submit([encoder.finish()]);
 
-            let (mapped, wait) = mpsc::channel();
-            self.buffer
-                .map_async(wgpu::MapMode::Read, .., move |result| {
-                    // Nobody listens after a time-out.
-                    let _ = mapped.send(result);
-                });
-            let until_done = wgpu::PollType::Wait {
-                submission_index: None,
-                timeout: Some(PATIENCE),
-            };
-            gpu.device.poll(until_done).map_err(failed)?;
-            (wait.recv_timeout(PATIENCE).map_err(failed)?).map_err(failed)?;
-
-            let rows = self.buffer.get_mapped_range(..).map_err(failed)?;
+            let rows = map_for_reading(gpu, &self.buffer)?;
             let mut texels = Vec::with_capacity(rows.len());
             for row in rows.chunks(self.padded_row_bytes as usize) {
                 texels.extend_from_slice(&row[..self.row_bytes as usize]);
@@ -116,4 +100,27 @@ impl Readback {
         }
         Ok(image)
     }
+}
+
+/// Waits for all that was submitted, and maps `buffer`.
+pub(crate) fn map_for_reading(
+    gpu: &Gpu,
+    buffer: &wgpu::Buffer,
+) -> Result<wgpu::BufferView, RenderError> {
+    fn failed(error: impl ToString) -> RenderError {
+        RenderError::Device(error.to_string())
+    }
+    let (mapped, wait) = mpsc::channel();
+    buffer.map_async(wgpu::MapMode::Read, .., move |result| {
+        // Nobody listens after a time-out.
+        let _ = mapped.send(result);
+    });
+    let until_done = wgpu::PollType::Wait {
+        submission_index: None,
+        timeout: Some(PATIENCE),
+    };
+    gpu.device.poll(until_done).map_err(failed)?;
+    (wait.recv_timeout(PATIENCE).map_err(failed)?).map_err(failed)?;
+
+    buffer.get_mapped_range(..).map_err(failed)
 }

@@ -7,8 +7,8 @@ use crate::camera::Window;
 use crate::draw_list::DrawList;
 use crate::map::MapPainter;
 use crate::pipelines::{
-    BackdropPipeline, ContentPipelines, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline, Stage,
-    Target, begin_pass, set_rank,
+    BackdropPipeline, ContentPipelines, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline,
+    RasterPipelines, Stage, Target, begin_pass, set_rank,
 };
 use crate::projection::LatitudeProbe;
 use crate::readback::Readback;
@@ -22,6 +22,7 @@ pub struct Renderer {
     pub(crate) latitude: LatitudeProbe,
     pub(crate) maps: MapPainter,
     backdrop: BackdropPipeline,
+    rasters: RasterPipelines,
     eye_dome: EyeDomePipeline,
     pub(crate) overlay: OverlayPipeline,
     /// For each quality, so that going back and forth between them allocates nothing.
@@ -59,6 +60,7 @@ impl Renderer {
             latitude: LatitudeProbe::new(gpu),
             maps: MapPainter::new(gpu),
             backdrop: BackdropPipeline::new(gpu),
+            rasters: RasterPipelines::new(gpu),
             eye_dome: EyeDomePipeline::new(gpu),
             overlay: OverlayPipeline::new(gpu),
             attachments: [None, None],
@@ -95,21 +97,21 @@ impl Renderer {
             let maps = self
                 .maps
                 .list(gpu, frame, &window, self.latitude.correction());
+            let rasters = self.rasters.stage(gpu, frame, self.latitude.correction());
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
             if list.has_clouds() {
                 let clouds = self.eye_dome.clouds(gpu, texture)?;
                 let mut pass = begin_pass(&mut encoder, &clouds.color, None, &clouds.depth);
-                list.record_clouds(
-                    &mut pass,
-                    &mut self.contents,
-                    Target {
-                        samples: 1,
-                        ..target
-                    },
-                );
+                let target = Target {
+                    samples: 1,
+                    ..target
+                };
+                list.record_clouds(&mut pass, &mut self.contents, target);
+                (self.rasters).record_drapes(&mut pass, rasters.as_ref(), &list, target, true);
             }
             let mut pass = begin_pass(&mut encoder, texture, multisampled.as_ref(), depth);
             list.record(&mut pass, &mut self.contents, target, Stage::Opaque);
+            (self.rasters).record_drapes(&mut pass, rasters.as_ref(), &list, target, false);
             if list.has_clouds() {
                 self.eye_dome.record(&mut pass, frame, target);
             }
@@ -119,11 +121,15 @@ impl Renderer {
             self.backdrop.record(gpu, &mut pass, frame, target);
             self.overlay
                 .record_base_names(gpu, &mut pass, frame, target);
-            for index in 0..frame.maps.len() {
+            let (ground, mut drawn) = ((frame, rasters.as_ref()), 0);
+            for (index, map) in frame.maps.iter().enumerate() {
+                let below = std::mem::replace(&mut drawn, map.rasters_below)..map.rasters_below;
+                (self.rasters).record_ground(&mut pass, ground, target, below, &mut rank);
                 rank += 1;
                 set_rank(&mut pass, size, Some(rank));
                 self.maps.record_layer(&mut pass, &maps, index, target);
             }
+            (self.rasters).record_ground(&mut pass, ground, target, drawn..usize::MAX, &mut rank);
             set_rank(&mut pass, size, None);
             list.record(&mut pass, &mut self.contents, target, Stage::Translucent);
             if frame.wireframe && gpu.draws_wireframe() {
@@ -139,6 +145,11 @@ impl Renderer {
     /// Whether the last frame is worth drawing again, with a measurement that was still on its way.
     pub fn is_outdated(&self) -> bool {
         self.latitude.is_outdated()
+    }
+
+    /// The draw calls that rasters took in the last frame.
+    pub fn raster_draws(&self) -> usize {
+        self.rasters.draws
     }
 
     /// Adds an error to the shaders' `atan`, as some GPUs have, to test that it is corrected.

@@ -9,6 +9,7 @@ mod api;
 mod camera;
 mod command_line;
 mod compose;
+mod draping;
 mod export;
 mod figures;
 mod ground;

@@ -11,6 +11,7 @@ mod doors;
 mod fixtures;
 mod host;
 mod models;
+mod overlays;
 mod points;
 mod projects;
 mod query;

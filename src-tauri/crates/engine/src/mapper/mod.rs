@@ -322,6 +322,11 @@ impl ComposableTileMapper {
         self.scene.loads.len()
     }
 
+    /// The tiles that are being loaded.
+    pub fn loading_tiles(&self) -> impl Iterator<Item = TileId> + '_ {
+        self.scene.loads.keys().copied()
+    }
+
     /// Whether the tiles of an earlier tileset are still drawn.
     pub fn is_swapping(&self) -> bool {
         self.scene.swap.is_some()

@@ -6,6 +6,7 @@ mod debugger;
 mod editing;
 mod life_cycle;
 mod memory;
+mod overlays;
 mod properties;
 mod scene;
 mod selection;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat4, DVec3, Vec3};
+use glam::{DMat4, DVec3, Vec3, Vec4};
 use tegel_content::{Content, FeatureIds, Instance, NO_FEATURE, Primitive, Topology};
 
 use super::material::Shading;
@@ -17,7 +17,7 @@ const POINTS_IN_A_BATCH: usize = 5_000_000;
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct Vertex {
-    position: [f32; 3],
+    pub(super) position: [f32; 3],
     normal: [i8; 4],
     color: [u8; 4],
     feature: u32,
@@ -30,6 +30,16 @@ pub(crate) struct InstanceRecord {
     columns: [[f32; 4]; 3],
     high: [f32; 3],
     feature: u32,
+}
+
+impl InstanceRecord {
+    /// From its vertices to the tile's frame, less the content's origin.
+    pub(super) fn transform(&self) -> DMat4 {
+        let [x, y, z] = self.columns.map(|column| Vec4::from(column).as_dvec4());
+        let shift = Vec3::from(self.high).as_dvec3() + DVec3::new(x.w, y.w, z.w);
+        let [x, y, z] = [x, y, z].map(|column| column.with_w(0.0));
+        DMat4::from_cols(x, y, z, shift.extend(1.0))
+    }
 }
 
 /// One draw call's worth of a primitive. Its ranges are bytes of the content's buffer.
@@ -172,7 +182,7 @@ impl Packer {
     }
 }
 
-fn bounds(points: impl Iterator<Item = DVec3>) -> (DVec3, DVec3) {
+pub(super) fn bounds(points: impl Iterator<Item = DVec3>) -> (DVec3, DVec3) {
     let empty = (DVec3::INFINITY, DVec3::NEG_INFINITY);
     points.fold(empty, |(min, max), p| (min.min(p), max.max(p)))
 }

@@ -1,5 +1,6 @@
 //! A content's way to the GPU: prepared on a worker, uploaded, then styled.
 
+mod anchors;
 mod geometry;
 mod material;
 mod prepare;
@@ -9,6 +10,7 @@ mod style_table;
 mod texture;
 mod upload;
 
+pub use anchors::{Anchors, OverlayUvs};
 pub(crate) use geometry::{Batch, InstanceRecord, Vertex, split};
 pub(crate) use material::Shading;
 pub use prepare::PreparedContent;

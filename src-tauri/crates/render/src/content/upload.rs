@@ -66,7 +66,8 @@ impl Gpu {
             let usage = BufferUsages::VERTEX
                 | BufferUsages::INDEX
                 | BufferUsages::UNIFORM
-                | BufferUsages::STORAGE;
+                | BufferUsages::STORAGE
+                | BufferUsages::COPY_SRC;
             let buffer = self.buffer(size, usage);
             self.queue.write_buffer(&buffer, 0, &content.buffer);
             let (textures, texture_bytes) = self.find_or_upload(&content.textures)?;

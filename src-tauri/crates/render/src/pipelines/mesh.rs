@@ -19,12 +19,14 @@ const fn stream(
     })
 }
 
+pub(super) const VERTICES: Option<wgpu::VertexBufferLayout> = stream(
+    size_of::<Vertex>(),
+    &vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Unorm8x4, 3 => Uint32],
+);
+
 const BUFFERS: &[Option<wgpu::VertexBufferLayout>] = &[
     Some(INSTANCES),
-    stream(
-        size_of::<Vertex>(),
-        &vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Unorm8x4, 3 => Uint32],
-    ),
+    VERTICES,
     stream(8, &vertex_attr_array![4 => Float32x2]),
     stream(8, &vertex_attr_array![5 => Float32x2]),
 ];

@@ -8,6 +8,7 @@ mod mesh;
 mod overlay;
 mod points;
 mod projected;
+mod raster;
 mod symbols;
 
 use std::collections::HashMap;
@@ -20,6 +21,7 @@ pub(crate) use map::{Figure, MapPipelines};
 pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
 pub(crate) use projected::{ProbePipeline, set_rank};
 use projected::{Projected, projected};
+pub(crate) use raster::RasterPipelines;
 pub(crate) use symbols::SymbolVertex;
 
 use crate::Gpu;
@@ -51,6 +53,7 @@ struct Recipe {
     overrides: Vec<(&'static str, f64)>,
     buffers: &'static [Option<wgpu::VertexBufferLayout<'static>>],
     primitive: wgpu::PrimitiveState,
+    vertex: &'static str,
     fragment: &'static str,
     blends: bool,
     writes_depth: bool,
@@ -65,6 +68,7 @@ impl Recipe {
             overrides: Vec::new(),
             buffers: &[],
             primitive: wgpu::PrimitiveState::default(),
+            vertex: "vertex",
             fragment: "fragment",
             blends: false,
             writes_depth: false,
@@ -139,7 +143,7 @@ fn compile(
         layout: Some(layout),
         vertex: wgpu::VertexState {
             module,
-            entry_point: Some("vertex"),
+            entry_point: Some(recipe.vertex),
             compilation_options: options.clone(),
             buffers: recipe.buffers,
         },

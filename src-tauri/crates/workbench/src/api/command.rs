@@ -103,6 +103,13 @@ commands! {
     /// What could be typed after `cursor` characters of an expression or a filter.
     Complete => complete(language: Language, text: String, cursor: usize, fields: Vec<FieldSummary>) -> Completions;
 
+    /// The ramps for a raster's single band.
+    RasterRamps => raster_ramps() -> Vec<RasterRamp>;
+    /// The true values of the topmost raster that has any at a place.
+    RasterValues => raster_values(lon: f64, lat: f64) -> Option<RasterValues>;
+    /// The tile buffers and their layers, with the index of one; by default the top one's.
+    VirtualTexture => virtual_texture(layer: Option<LayerId>) -> TextureReport;
+
     /// Some rows of a layer's attribute table. The first call starts reading its features.
     FeatureRows => feature_rows(layer: LayerId, query: FeatureQuery, offset: usize, count: usize) -> FeaturePage;
     /// Writes what a query finds to a `.csv` or `.geojson` file. Replies with the count.

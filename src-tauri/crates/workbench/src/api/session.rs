@@ -100,6 +100,8 @@ wire! {
         pub draw_as: tegel_sources::DrawAs,
         /// A map's labels and icons.
         pub symbols: tegel_map::SymbolLook,
+        /// Where a raster is drawn, and how sharply.
+        pub overlay: OverlaySettings,
         /// Heavier layers load first.
         pub weight: f64,
         /// Features with the same id in several tiles are one feature, and are drawn once.
@@ -229,6 +231,7 @@ impl Default for LayerSettings {
             filter: String::new(),
             draw_as: Default::default(),
             symbols: Default::default(),
+            overlay: OverlaySettings::default(),
             weight: 1.0,
             draw_once: false,
             auth: None,

@@ -121,6 +121,8 @@ wire! {
         /// From the tile to the world, column by column; null for the identity.
         pub transform: Option<Vec<f64>>,
         pub contents: Vec<ContentDetails>,
+        /// The rasters that may lie on it.
+        pub overlays: Vec<TileOverlay>,
         pub metadata: Vec<MetadataGroup>,
         /// The tile as a tileset would state it, without its children.
         pub json: Value,

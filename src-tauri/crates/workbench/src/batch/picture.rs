@@ -8,7 +8,7 @@ use tegel_render::{Backdrop, Frame, Gpu, Renderer};
 
 use super::Batch;
 use super::stage::Stage;
-use crate::api::{CameraPose, ColorBy, Display, MapProjection};
+use crate::api::{CameraPose, ColorBy, Display, IndexState, MapProjection};
 use crate::camera::{Camera, is_on_earth};
 use crate::picture::{Picture, Subject};
 use crate::stream::{Decoding, LayerView};
@@ -41,6 +41,7 @@ pub struct PictureOptions {
 
 /// What the picture shows.
 #[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct PictureReport {
     /// The tiles drawn.
     pub tiles: usize,
@@ -48,6 +49,12 @@ pub struct PictureReport {
     pub triangles: usize,
     /// Their points.
     pub points: usize,
+    /// The raster tiles in use.
+    pub raster_tiles: usize,
+    /// The draw calls that they took.
+    pub raster_draws: usize,
+    /// The GPU memory that they take.
+    pub texture_bytes: u64,
     /// The camera, as [`PictureOptions::view`] takes it.
     pub view: [f64; 5],
     /// Tiles that failed, and the like.
@@ -84,6 +91,7 @@ impl Batch {
         if camera.on_earth {
             stage.flatness = options.projection.flatness();
         }
+        stage.on_earth = camera.on_earth;
         let mut max_sse = options.max_sse;
         stage.look(view, max_sse, options.basemap)?;
         // A tileset with small errors shows nothing from where all of it is in view.
@@ -92,6 +100,7 @@ impl Batch {
                 .views()
                 .iter()
                 .all(|layer| layer.mapper.shown().is_empty())
+                && stage.draping.bytes() == 0
                 && stage.faults().is_empty()
         };
         while options.view.is_none() && max_sse > LEAST_SSE && is_blank(&stage) {
@@ -124,7 +133,8 @@ impl Batch {
             flatness: stage.flatness,
         };
         let picture = Picture::compose(subject);
-        if let (true, Some(fault)) = (picture.items.is_empty(), faults.first()) {
+        let raster_tiles = stage.draping.count(IndexState::Resident);
+        if let (0, Some(fault)) = (picture.items.len() + raster_tiles, faults.first()) {
             return Err(Problem::new(format!("nothing could be drawn: {fault}")));
         }
         let frame = picture.frame(&view);
@@ -133,7 +143,12 @@ impl Batch {
         } else {
             Backdrop::Transparent
         };
-        let pixels = Renderer::new(&gpu).read(&Frame { backdrop, ..frame })?;
+        let (mut renderer, rasters) = (Renderer::new(&gpu), stage.draping.rasters(&picture.owners));
+        let pixels = renderer.read(&Frame {
+            backdrop,
+            rasters: rasters.as_ref(),
+            ..frame
+        })?;
         let (colours, format) = (image::ExtendedColorType::Rgba8, image::ImageFormat::Png);
         image::save_buffer_with_format(
             staged.path(),
@@ -164,6 +179,9 @@ impl Batch {
                 .iter()
                 .map(|(_, loaded)| loaded.details.points)
                 .sum(),
+            raster_tiles,
+            raster_draws: renderer.raster_draws(),
+            texture_bytes: stage.draping.bytes(),
             view: [x, y, z, heading, pitch],
             warnings: [stage.warnings.clone(), faults].concat(),
         })

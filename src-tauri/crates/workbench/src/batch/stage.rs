@@ -8,10 +8,11 @@ use tegel_geo::View;
 use tegel_render::Gpu;
 
 use super::Batch;
+use crate::draping::Draping;
 use crate::runtime::{now, runtime};
 use crate::stream::{BaseMap, Decoding, LayerView, Loading, SharedContents, Stream};
 use crate::styling::styler;
-use crate::{Result, Watch};
+use crate::{LayerSettings, Result, Watch};
 
 /// One picture is worth more memory than a studio that keeps running, but not all there is.
 const MEMORY_BYTES: u64 = 2 << 30;
@@ -24,6 +25,12 @@ pub(super) struct Stage {
     /// From 0 for the globe to 1 for the flat map.
     pub flatness: f64,
     pub base_map: BaseMap,
+    pub draping: Draping,
+    /// Whether rasters have a place in the view.
+    pub on_earth: bool,
+    /// The height of the bare globe.
+    ground: f64,
+    settings: Vec<LayerSettings>,
     names: Vec<String>,
     arrivals: mpsc::Receiver<()>,
     watch: Watch,
@@ -47,6 +54,10 @@ impl Stage {
             warnings: Vec::new(),
             flatness: 0.0,
             base_map: BaseMap::new(loading.clone())?,
+            draping: Draping::new(loading.clone()),
+            on_earth: true,
+            ground: 0.0,
+            settings: (batch.parts.iter().map(|part| part.settings.clone())).collect(),
             names,
             arrivals,
             watch: batch.watch.clone(),
@@ -103,6 +114,7 @@ impl Stage {
             });
             stream.look(view, ground);
         }
+        self.ground = ground;
         self.settle()
     }
 
@@ -128,10 +140,20 @@ impl Stage {
                 stream.absorb();
                 stream.tick();
             }
-            if self
-                .streams
-                .iter()
-                .all(|stream| stream.mapper.is_settled() && !stream.host.is_loading())
+            let layers = (1..)
+                .zip(&self.streams)
+                .zip(&self.names)
+                .zip(&self.settings);
+            let stack = layers.filter(|_| self.on_earth);
+            let stack: Vec<_> = (stack
+                .map(|(((id, stream), name), settings)| (stream.view(id, name), settings)))
+            .collect();
+            self.draping.advance(&stack, self.ground, MEMORY_BYTES / 2);
+            if self.draping.is_settled()
+                && self
+                    .streams
+                    .iter()
+                    .all(|stream| stream.mapper.is_settled() && !stream.host.is_loading())
             {
                 return Ok(());
             }
@@ -155,11 +177,13 @@ impl Stage {
                 format!("tile {} failed: {}", tree.path(tile), failure.reason)
             }));
             for loaded in mapper.shown().iter().flat_map(|&tile| host.contents(tile)) {
+                let undraped = loaded.surface.problem().map(|problem| &problem.message);
                 faults.extend(
                     loaded
                         .details
                         .warnings
                         .iter()
+                        .chain(undraped)
                         .map(|warning| format!("tile {}: {warning}", tree.path(loaded.tile))),
                 );
             }
@@ -168,6 +192,11 @@ impl Stage {
                     "the view needs more memory than the budget, so it has less detail".into(),
                 );
             }
+        }
+        for layer in self.views() {
+            let warnings = self.draping.warnings(layer.id).into_iter();
+            let news = warnings.filter(|warning| !self.warnings.contains(warning));
+            faults.extend(news.map(|warning| format!("{}: {warning}", layer.name)));
         }
         faults.sort();
         faults

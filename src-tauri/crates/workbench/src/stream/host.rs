@@ -21,6 +21,7 @@ use super::load::{Arrival, Decoding, Loader, Outcome};
 use super::map::{self, MapContent};
 use super::shared::{SharedContents, Slot};
 use crate::api::LoadedContent;
+use crate::draping::SurfaceSlot;
 use crate::runtime::now;
 
 /// Tells the thread that owns a host that a load has ended.
@@ -49,6 +50,8 @@ pub(crate) struct Loaded {
     pub ground: Option<Arc<tegel_terrain::Ground>>,
     /// Its shapes, if it is a vector tile. `gpu` then holds only their styles.
     pub map: Option<Arc<MapContent>>,
+    /// Its texture coordinates for overlays.
+    pub surface: Arc<SurfaceSlot>,
     pub details: LoadedContent,
     /// How many contents of the layer were loaded before it.
     pub order: usize,
@@ -69,6 +72,8 @@ pub(crate) struct Host {
     pub symbols: tegel_map::SymbolLook,
     /// What its source asks to have shown with it.
     pub credit: Option<String>,
+    /// Whether a raster lies on it, so that contents get texture coordinates for that as they load.
+    pub is_draped: std::cell::Cell<bool>,
     pub paint: Paint,
     tasks: HashMap<RequestId, AbortHandle>,
     arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
@@ -86,6 +91,7 @@ impl Host {
             styler: None,
             symbols: Default::default(),
             credit: None,
+            is_draped: false.into(),
             paint: Paint::default(),
             tasks: HashMap::new(),
             arrivals: mpsc::channel(),
@@ -118,6 +124,7 @@ impl Host {
             decoding,
             draw_once,
             describes_points: false,
+            drapes_with: None,
         });
         self.statuses.clear();
     }
@@ -146,6 +153,10 @@ impl Host {
     /// Whether the style needs more of a point cloud than is kept otherwise.
     pub fn reads_points(&self) -> bool {
         self.styler.as_ref().is_some_and(Styler::reads_points)
+    }
+
+    pub fn source(&self) -> Option<&Arc<dyn Source>> {
+        self.loader.as_ref().map(|loader| &loader.source)
     }
 
     pub fn is_terrain(&self) -> bool {
@@ -190,6 +201,7 @@ impl Host {
             outcome,
             mut phases,
             http_status,
+            surface,
         } = arrival;
         let slot = if let RequestKind::Content(slot) = request.kind {
             slot
@@ -221,7 +233,9 @@ impl Host {
             }
         };
         phases.upload = Some([started, now()]);
-        let gpu_bytes = gpu.bytes() + decoded.map.as_ref().map_or(0, |map| map.shapes.bytes());
+        let gpu_bytes = gpu.bytes()
+            + surface.bytes()
+            + decoded.map.as_ref().map_or(0, |map| map.shapes.bytes());
         let bytes = Bytes {
             cpu: (decoded.features.byte_size()
                 + decoded.map.as_ref().map_or(0, |map| map.sites.byte_size())
@@ -245,6 +259,7 @@ impl Host {
             features: decoded.features.clone(),
             ground: decoded.ground.clone(),
             map: decoded.map.clone(),
+            surface,
             order: self.loads,
             filtered_out: false,
             styles: Vec::new(),
@@ -362,6 +377,7 @@ impl TileRenderer for Host {
         };
         let loader = Loader {
             describes_points: self.reads_points(),
+            drapes_with: self.loading.gpu.clone().filter(|_| self.is_draped.get()),
             ..loader
         };
         let (id, arrivals, wake) = (

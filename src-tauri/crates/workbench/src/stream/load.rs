@@ -16,6 +16,7 @@ use tegel_tileset::{SubtreeFile, Tileset};
 use super::map::MapContent;
 use super::shared::{Geometry, SharedContents, Slot};
 use crate::api::LoadedContent;
+use crate::draping::SurfaceSlot;
 use crate::runtime::{compute, now};
 use crate::{Problem, Result};
 
@@ -39,6 +40,7 @@ pub(crate) struct Arrival {
     pub outcome: Outcome,
     pub phases: Phases,
     pub http_status: Option<u16>,
+    pub surface: Arc<SurfaceSlot>,
 }
 
 pub(crate) enum Outcome {
@@ -68,6 +70,8 @@ pub(super) struct Loader {
     /// Whether the style reads the position or the normal of each point.
     pub describes_points: bool,
     pub is_terrain: bool,
+    /// Set while a raster lies on the layer.
+    pub drapes_with: Option<tegel_render::Gpu>,
     pub gpu: Option<Gpu>,
     /// The names of the source's own layers.
     pub layer_names: Arc<[String]>,
@@ -90,6 +94,7 @@ impl Loader {
             outcome,
             phases: Phases::default(),
             http_status: None,
+            surface: Arc::default(),
         };
         if self.decoding != Decoding::Assumed || !names_a_model(&arrival.request.uri) {
             let slot = (self.shared).slot(
@@ -105,6 +110,14 @@ impl Loader {
             };
             arrival.outcome =
                 outcome.unwrap_or_else(|failure| Outcome::Reply(Reply::Failed(failure)));
+        }
+        if let (Outcome::Content(slot), Some(gpu)) = (&arrival.outcome, self.drapes_with) {
+            let slot = slot.clone();
+            let anchors = move || slot.decoded.get()?.geometry.lock().anchors();
+            (arrival
+                .surface
+                .fill(gpu, arrival.request.transform, anchors))
+            .await;
         }
         arrival
     }

@@ -70,6 +70,14 @@ impl SharedContents {
 }
 
 impl Geometry {
+    /// For overlays; `None` once it has left main memory.
+    pub(super) fn anchors(&self) -> Option<tegel_render::Anchors> {
+        match self {
+            Self::Prepared(prepared) => Some(prepared.anchors()),
+            Self::Uploaded(_) => None,
+        }
+    }
+
     /// The content on the GPU, with a style table of the caller's own.
     pub(super) fn upload(&mut self, gpu: &Gpu) -> Result<GpuContent, RenderError> {
         match self {

@@ -39,6 +39,8 @@ pub(super) struct Screen {
     full_size_ms: f64,
     pub frame_ms: f64,
     pub frames: usize,
+    /// The draw calls that rasters took in the last frame.
+    pub raster_draws: usize,
     /// Milliseconds of work since the last frame, and see [`crate::api::Status::frame_times`].
     pub prepared_ms: f64,
     pub times: Vec<[f64; 2]>,
@@ -66,6 +68,7 @@ impl Screen {
             full_size_ms: 0.0,
             frame_ms: 0.0,
             frames: 0,
+            raster_draws: 0,
             prepared_ms: 0.0,
             times: Vec::new(),
         }
@@ -235,8 +238,10 @@ impl Studio {
             Palette::of(&self.display),
         );
         let pixel_ratio = self.screen.pixel_ratio as f32 / divisor as f32;
+        let rasters = self.draping.rasters(&picture.owners);
         let drawn = renderer.present(
             &Frame {
+                rasters: rasters.as_ref(),
                 quality,
                 pixel_ratio,
                 ..picture.frame(&view)
@@ -245,6 +250,7 @@ impl Studio {
         );
 
         let (screen, is_outdated) = (&mut self.screen, renderer.is_outdated());
+        screen.raster_draws = renderer.raster_draws();
         (screen.renderer, screen.presenter) = (Some(renderer), Some(presenter));
         drawn?;
         (screen.frame_ms, screen.frames) = (now() - started, screen.frames + 1);

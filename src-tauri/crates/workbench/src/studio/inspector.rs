@@ -186,6 +186,7 @@ impl Studio {
             volume: volume_fields(&tree.volume(tile)),
             transform: (transform != DMat4::IDENTITY).then(|| transform.to_cols_array().into()),
             contents: contents(&layer, tile),
+            overlays: self.draping.overlays(&layer, tile),
             metadata: tree
                 .metadata(tile)
                 .into_iter()

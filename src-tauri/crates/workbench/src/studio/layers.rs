@@ -241,6 +241,8 @@ impl Studio {
                     paint: own.settings.paint.clone(),
                     symbols: own.settings.symbols.clone(),
                     bake: own.settings.bake,
+                    overlay: own.settings.overlay,
+                    raster: own.settings.raster.clone(),
                     weight: own.settings.weight,
                     ..other.clone()
                 }
@@ -292,20 +294,11 @@ impl Studio {
             .clone()
             .filter(|recipe| is_untouched && *recipe != layer.settings.recipe)
         {
-            let (settings, gesture) = (
-                LayerSettings {
-                    recipe,
-                    ..layer.settings.clone()
-                },
-                adding(layer.input.stored()),
-            );
-            let was_edited = self.facts.edited;
-            self.update_layer(id, "Add", Some(&gesture), |layer| {
-                layer.settings = json!(settings)
-            })?;
-            self.facts.edited = was_edited;
-            return Ok(());
+            return self.take_proposal(id, |settings| settings.recipe = recipe);
         }
+        let look = (opened.source.raster())
+            .filter(|_| is_untouched && layer.settings.raster == Default::default())
+            .and_then(|raster| crate::draping::proposed_look(raster.description()));
         layer.present();
         if layer.settings.visible
             && self
@@ -316,6 +309,25 @@ impl Studio {
         {
             self.fly_to(FlyTarget::Layer { layer: id })?;
         }
+        look.map_or(Ok(()), |look| {
+            self.take_proposal(id, |settings| settings.raster = look)
+        })
+    }
+
+    /// Changes a new layer's settings as a part of adding it.
+    fn take_proposal(
+        &mut self,
+        id: LayerId,
+        change: impl FnOnce(&mut LayerSettings),
+    ) -> Result<()> {
+        let layer = self.layer(id)?;
+        let (mut settings, gesture) = (layer.settings.clone(), adding(layer.input.stored()));
+        change(&mut settings);
+        let was_edited = self.facts.edited;
+        self.update_layer(id, "Add", Some(&gesture), |layer| {
+            layer.settings = json!(settings)
+        })?;
+        self.facts.edited = was_edited;
         Ok(())
     }
 

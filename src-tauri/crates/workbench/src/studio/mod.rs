@@ -19,6 +19,7 @@ mod jobs;
 mod layers;
 mod map_export;
 mod navigation;
+mod overlays;
 mod plan;
 mod projects;
 mod publish;
@@ -88,6 +89,7 @@ pub(crate) struct Studio {
     project: Project,
     facts: projects::Facts,
     layers: Vec<layers::LiveLayer>,
+    draping: crate::draping::Draping,
     replay: Option<replay::Replaying>,
     selection: Option<Selection>,
     display: Display,
@@ -132,6 +134,7 @@ impl Studio {
             mailbox,
             cursors: plan::Cursors::new(),
             opener,
+            draping: crate::draping::Draping::new(loading.clone()),
             base_map: BaseMap::new(loading.clone())?,
             loading,
             project: Project::in_memory()?,

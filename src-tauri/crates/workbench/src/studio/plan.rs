@@ -54,7 +54,7 @@ impl Studio {
             .loading
             .gpu
             .as_ref()
-            .map_or(0, tegel_render::Gpu::uncounted_bytes);
+            .map_or(0, |gpu| gpu.uncounted_bytes() + self.draping.bytes());
         let budget = ((self.conditions.memory_megabytes * 1e6) as u64).saturating_sub(uncounted);
         let uses: Vec<_> = self
             .layers
@@ -109,6 +109,7 @@ impl Studio {
             if replay.host.absorb_followed() {
                 self.redraw();
             }
+            self.advance_overlays();
             return Ok(());
         }
         self.configure_engines();
@@ -127,6 +128,7 @@ impl Studio {
                 (worked, spent) = (true, spent + now() - started);
             }
         }
+        self.advance_overlays();
         if worked {
             self.cursors.engine_ms = spent;
             self.keep_above_ground();
@@ -150,6 +152,7 @@ impl Studio {
             .filter(|_| !self.paused && self.replay.is_none());
         let ticks = running.filter_map(|layer| layer.stream.mapper.next_tick(now()));
         ticks
+            .chain(self.draping.next_work())
             .chain(self.unfolding.next_step())
             .chain(self.base_map.next_tick())
             .chain(self.navigation.flight.map(|_| now() + 4.0))
@@ -158,6 +161,7 @@ impl Studio {
 
     pub(super) fn engines_are_settled(&self) -> bool {
         self.base_map.is_settled()
+            && self.draping.is_settled()
             && match &self.replay {
                 Some(replay) => !replay.host.is_loading(),
                 None => self
@@ -224,6 +228,7 @@ impl Studio {
             seed: 0,
         });
         if is_kinder {
+            self.draping.retry_all();
             self.layers
                 .iter_mut()
                 .for_each(|layer| _ = layer.stream.mapper.retry_all());

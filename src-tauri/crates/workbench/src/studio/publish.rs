@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::Studio;
 use super::layers::LiveLayer;
 use crate::Problem;
-use crate::api::{Event, Session, Status, Tool};
+use crate::api::{Event, IndexState, Session, Status, Tool};
 use crate::runtime::now;
 
 const STATUS_MS: f64 = 100.0;
@@ -62,7 +62,9 @@ impl Studio {
             undo: self.facts.undo.clone(),
             redo: self.facts.redo.clone(),
             recent: self.facts.recent.clone(),
-            layers: self.layers.iter().map(LiveLayer::describe).collect(),
+            layers: (self.layers.iter().map(LiveLayer::describe))
+                .map(|layer| self.with_overlay_warnings(layer))
+                .collect(),
             bookmarks: self.facts.bookmarks.clone(),
             selection: self.selection.clone(),
             display: self.display.clone(),
@@ -164,8 +166,10 @@ impl Studio {
             metres_per_pixel: range / view.pixel_factor() * self.screen.pixel_ratio,
             measurement: self.navigation.measurement(),
             settled,
-            drawn: mappers().map(|mapper| mapper.shown().len()).sum(),
-            loading: mappers().map(|mapper| mapper.loading()).sum(),
+            drawn: mappers().map(|mapper| mapper.shown().len()).sum::<usize>()
+                + self.draping.count(IndexState::Resident),
+            loading: mappers().map(|mapper| mapper.loading()).sum::<usize>()
+                + self.draping.count(IndexState::Loading),
             failed: mappers().map(|mapper| mapper.failures().count()).sum(),
             triangles: drawn().map(|details| details.triangles).sum(),
             points: drawn().map(|details| details.points).sum(),
@@ -174,7 +178,8 @@ impl Studio {
                 .sum(),
             gpu_bytes: mappers()
                 .map(|mapper| mapper.memory().resident.gpu as usize)
-                .sum(),
+                .sum::<usize>()
+                + self.draping.bytes() as usize,
             frames: self.screen.frames,
             frame_ms: self.screen.frame_ms + self.cursors.engine_ms,
             engine_ms: self.cursors.engine_ms,
