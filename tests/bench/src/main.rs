@@ -1,6 +1,7 @@
 //! Runs the benchmarks, and prints their figures as the table of `docs/performance.md`.
 
 mod bench;
+mod imagery;
 mod live;
 mod peers;
 mod scale;
@@ -20,6 +21,7 @@ const CASES: &[(&str, Case)] = &[
     ("city", peers::city),
     ("points", peers::points),
     ("mesh", peers::mesh),
+    ("imagery", imagery::xyz),
     ("memory", scale::memory),
     ("growth", scale::growth),
     ("threads", scale::threads),

@@ -7,31 +7,36 @@ import { Field } from "../controls/Field";
 import { Checkbox } from "../controls/inputs";
 import { Notice, type Message } from "../controls/readouts";
 import { messageOf } from "../controls/Toasts";
+import { isRaster } from "../overlays/look";
 import { DestinationFields, useDestination } from "./Destination";
 
 const isReady = (layer: Layer) => layer.state.type === "ready";
 
+interface Offer {
+  /** These layers, and not the visible ones. */
+  only?: number[];
+  /** Whether map tiles are meant, and not 3D Tiles. */
+  asMap?: boolean;
+}
+
 /** Closes with the job's id. */
 export function ExportDialog({
   only,
+  asMap = false,
   close,
-}: {
-  only?: number[];
-  close: Close<number>;
-}) {
+}: Offer & { close: Close<number> }) {
   const { layers } = useSession();
-  const [chosen, setChosen] = useState(() =>
-    layers
-      .filter(
-        (layer) =>
-          isReady(layer) &&
-          (only?.includes(layer.id) ?? layer.settings.visible),
-      )
-      .map(({ id }) => id),
-  );
+  const [chosen, setChosen] = useState(() => {
+    const offered = layers.filter(
+      (layer) =>
+        isReady(layer) && (only?.includes(layer.id) ?? layer.settings.visible),
+    );
+    const meant = offered.filter((layer) => isRaster(layer) === asMap);
+    return (meant.length > 0 ? meant : offered).map(({ id }) => id);
+  });
   const exported = layers.filter(({ id }) => chosen.includes(id));
   const [problem, setProblem] = useState<Message>();
-  const destination = useDestination(exported);
+  const destination = useDestination(exported, asMap ? "xyz" : undefined);
   const start = async () => {
     const job = await destination.start();
     if (job !== undefined) close(job);
@@ -39,7 +44,7 @@ export function ExportDialog({
 
   return (
     <Dialog
-      title="Export 3D Tiles"
+      title={destination.tiles ? "Export map tiles" : "Export 3D Tiles"}
       close={close}
       width={540}
       submit={{
@@ -55,7 +60,9 @@ export function ExportDialog({
         label="Layers"
         hint={
           exported.length > 1 &&
-          "Joined under one root, each as an external tileset."
+          (destination.tiles
+            ? "Laid over each other, as in the viewport."
+            : "Joined under one root, each as an external tileset.")
         }
       >
         <div className="stack">

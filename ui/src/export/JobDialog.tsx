@@ -84,12 +84,14 @@ function Outcome({ state }: { state: JobState }) {
         <>
           <Notice
             severity="success"
-            message="Exported and validated"
+            message={report.validated ? "Exported and validated" : "Exported"}
             place={state.path}
           />
           <Facts>
             <Fact name="Tiles">{count(report.tiles)}</Fact>
-            <Fact name="Contents">{count(report.contents)}</Fact>
+            <Fact name="Contents">
+              {report.validated && count(report.contents)}
+            </Fact>
             <Fact name="Features">
               {report.features > 0 && count(report.features)}
             </Fact>

@@ -1,10 +1,17 @@
 // Export, and the status bar's account of background jobs.
-import { CircleCheck, CircleSlash, CircleX, Upload } from "lucide-react";
+import {
+  CircleCheck,
+  CircleSlash,
+  CircleX,
+  Grid2x2,
+  Upload,
+} from "lucide-react";
 import { useSession } from "../api/client";
 import { ask } from "../controls/Dialog";
 import { Progress, StateMark, type Look } from "../controls/readouts";
 import type { Feature } from "../workspace/feature";
 import { ExportDialog } from "./ExportDialog";
+import { formsFor } from "./forms";
 import { showJob, spelledProgress } from "./JobDialog";
 
 const ENDINGS = {
@@ -35,9 +42,9 @@ function JobStatus() {
 }
 
 /** Offers these layers, or else the visible ones. */
-export async function startExport(only?: number[]) {
+export async function startExport(only?: number[], asMap?: boolean) {
   const job = await ask<number>((close) => (
-    <ExportDialog only={only} close={close} />
+    <ExportDialog only={only} asMap={asMap} close={close} />
   ));
   if (job !== undefined) await showJob(job);
 }
@@ -53,6 +60,14 @@ export const exporting: Feature = {
       menu: ["File", 3],
       enabled: layers.some((layer) => layer.state.type === "ready"),
       run: () => startExport(),
+    },
+    {
+      id: "export.map",
+      title: "Export map tiles…",
+      icon: Grid2x2,
+      menu: ["File", 3],
+      enabled: layers.some((layer) => formsFor([layer]).includes("xyz")),
+      run: () => startExport(undefined, true),
     },
   ],
 };

@@ -1,7 +1,7 @@
 // The wizard's steps, with the estimates and the command that follow every setting.
 import { ChevronLeft, ChevronRight, Upload } from "lucide-react";
 import { useSession } from "../api/client";
-import type { Layer } from "../api/generated";
+import type { Layer, TileOptions } from "../api/generated";
 import { useReply } from "../api/reply";
 import { Button, Spacer } from "../controls/Button";
 import { CopyButton } from "../controls/CopyButton";
@@ -121,7 +121,9 @@ function Steps({ layer, step }: { layer: Layer; step: WizardStep }) {
           )}
           {step === "tiling" && !layer.tiled && (
             <p className="quiet layer-notices">
-              This source is tiled already, and is exported as it is.
+              {layer.info?.raster
+                ? "A raster is cut into map tiles as it is exported."
+                : "This source is tiled already, and is exported as it is."}
             </p>
           )}
           <Explaining value>
@@ -133,7 +135,11 @@ function Steps({ layer, step }: { layer: Layer; step: WizardStep }) {
         </div>
       )}
       <footer className="stack wizard-foot">
-        <Forecast layer={layer} output={destination.path} />
+        <Forecast
+          layer={layer}
+          output={destination.path}
+          tiles={destination.tiles}
+        />
         <div className="row">
           <Button
             icon={ChevronLeft}
@@ -162,9 +168,17 @@ function Steps({ layer, step }: { layer: Layer; step: WizardStep }) {
   );
 }
 
-function Forecast({ layer, output }: { layer: Layer; output: string }) {
+function Forecast({
+  layer,
+  output,
+  tiles,
+}: {
+  layer: Layer;
+  output: string;
+  tiles: TileOptions | null;
+}) {
   const { settings, state, input } = layer;
-  const { value } = useReply("forecast", { layer: layer.id, output }, [
+  const { value } = useReply("forecast", { layer: layer.id, output, tiles }, [
     settings,
     state.type,
     input,

@@ -4,12 +4,13 @@ import { askText } from "../controls/askText";
 import { messageOf, notify } from "../controls/Toasts";
 import { choosePaths } from "../files/choose";
 import { mayCloseProject } from "../project/saving";
+import { withoutSidecars } from "../rasters/kinds";
 import { raisePanel } from "../workspace/layout";
 import { activateLayer } from "./active";
 
 /** An input that fails gets its message; the others are still added. */
 export async function addInputs(inputs: string[]) {
-  for (const input of inputs) {
+  for (const input of withoutSidecars(inputs)) {
     // A project takes the place of the present one.
     if (/\.tegel$/i.test(input) && !(await mayCloseProject())) continue;
     try {

@@ -23,6 +23,7 @@ import { isRaster } from "../overlays/look";
 import { LookFields } from "../overlays/LookFields";
 import { OverlayFields } from "../overlays/OverlayFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
+import { ExtentFields, hasExtent, RasterFacts } from "../rasters/RasterFields";
 import { CrsFields } from "./CrsFields";
 import { EncodingFields } from "./EncodingFields";
 import { BakingFields, SubsetFields } from "./OutputFields";
@@ -48,7 +49,9 @@ const isTiled = (layer: Layer) => layer.tiled && !isModel(layer);
 const SECTIONS: LayerSection[] = [
   { title: "Colours", step: "style", applies: isRaster, Fields: LookFields },
   { title: "Overlay", applies: isRaster, Fields: OverlayFields },
+  { title: "Extent", step: "source", applies: hasExtent, Fields: ExtentFields },
   { title: "Source", step: "source", Fields: SourceFields },
+  { title: "Raster", step: "source", applies: isRaster, Fields: RasterFacts },
   {
     title: "Source layers",
     step: "source",
@@ -123,6 +126,7 @@ const SECTIONS: LayerSection[] = [
   {
     title: "Subset",
     step: "tiling",
+    applies: (layer) => !isRaster(layer),
     closed: ({ settings }) => !settings.filter && !settings.recipe.bbox,
     Fields: SubsetFields,
   },
@@ -134,15 +138,15 @@ const SECTIONS: LayerSection[] = [
   },
   {
     title: "Style in exports",
-    applies: (layer) => !isRaster(layer),
     step: "export",
+    applies: (layer) => !isRaster(layer),
     closed: () => true,
     Fields: BakingFields,
   },
   {
     title: "Credit",
     step: "export",
-    applies: ({ tiled }) => tiled,
+    applies: (layer) => layer.tiled || isRaster(layer),
     closed: ({ settings }) => !settings.recipe.copyright,
     Fields: CreditFields,
   },

@@ -41,7 +41,12 @@ pub fn build(report: &ExportReport, path: &Path) -> Vec<String> {
         DecimalBytes(report.bytes as u64),
     );
     vec![format!(
-        "Wrote and validated {}: {tiles}{held}, {size}{rest}",
+        "Wrote {}{}: {tiles}{held}, {size}{rest}",
+        if report.validated {
+            "and validated "
+        } else {
+            ""
+        },
         path.display()
     )]
 }

@@ -127,7 +127,7 @@ fn unpack_bits(mut packed: &[u8], length: usize) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(length);
     while let ([header, rest @ ..], true) = (packed, bytes.len() < length) {
         packed = match (usize::from(*header), rest) {
-            (count @ 0..128, _) => {
+            (count @ 0..=127, _) => {
                 let (literal, rest) = rest.split_at(rest.len().min(count + 1));
                 bytes.extend_from_slice(literal);
                 rest

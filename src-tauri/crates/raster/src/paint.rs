@@ -1,6 +1,6 @@
 //! A look on the CPU: the same steps as the viewport's shader, for exports.
 
-use glam::{DMat2, DVec2, DVec3};
+use glam::{DMat2, DMat3, DVec2, DVec3};
 
 use crate::tile::Sample;
 use crate::warp::{Window, blend};
@@ -13,9 +13,18 @@ struct Plane {
 }
 
 impl Plane {
-    /// The bilinear mean of the texels that have data, and their share of the whole.
+    /// The texel that a position lies in.
+    fn nearest(&self, index: usize, across: u32, down: u32) -> usize {
+        index + (across >> 7) as usize + (down >> 7) as usize * self.width
+    }
+
+    /// The bilinear mean of the texels that have data, and their coverage. The data ends where its
+    /// texels do.
     #[inline]
     fn at(&self, index: usize, across: u32, down: u32) -> Option<(f64, f64)> {
+        if self.texels[self.nearest(index, across, down)].1 == 0.0 {
+            return None;
+        }
         let (right, below) = (f64::from(across) / 256.0, f64::from(down) / 256.0);
         let taps = [
             (index, (1.0 - right) * (1.0 - below)),
@@ -23,27 +32,37 @@ impl Plane {
             (index + self.width, (1.0 - right) * below),
             (index + self.width + 1, right * below),
         ];
-        let (mut sum, mut weights) = (0.0, 0.0);
+        let (mut sum, mut weights, mut counted) = (0.0, 0.0, 0.0);
         for (index, share) in taps {
             let (sample, weight) = self.texels[index];
             sum += sample * weight * share;
             weights += weight * share;
+            counted += if weight > 0.0 { share } else { 0.0 };
         }
-        (weights > 0.0).then(|| (sum / weights, weights))
+        Some((sum / weights, weights / counted))
     }
 
-    /// Horn's slope, in samples for each texel. Where there is no data, the ground counts as `level`.
-    fn slope(&self, index: usize, across: u32, down: u32, level: f64) -> DVec2 {
-        let row = |start: usize| {
-            let height = |index| {
-                self.at(index, across, down)
-                    .map_or(level, |(sample, _)| sample)
-            };
-            DVec3::new(height(start - 1), height(start), height(start + 1))
+    /// The slopes between four texels each, interpolated, in samples for each texel: at a texel's
+    /// centre that is Horn's. A texel without data counts as level.
+    fn slope(&self, index: usize, across: u32, down: u32) -> DVec2 {
+        let middle = self.nearest(index, across, down);
+        let rise = |at: usize| match self.texels[at] {
+            (_, 0.0) => 0.0,
+            (sample, _) => sample - self.texels[middle].0,
         };
-        let (upper, middle, lower) = (row(index - self.width), row(index), row(index + self.width));
-        let (columns, rise) = (upper + 2.0 * middle + lower, lower - upper);
-        DVec2::new(columns.z - columns.x, rise.x + 2.0 * rise.y + rise.z) / 8.0
+        let row = |at: usize| DVec3::new(rise(at - 1), rise(at), rise(at + 1));
+        let around = DMat3::from_cols(
+            row(middle - self.width),
+            row(middle),
+            row(middle + self.width),
+        );
+        let [x, y] = [across, down].map(|share| f64::from(share) / 256.0 - f64::from(share >> 7));
+        let along = |off: f64| DVec3::new(off - 0.5, -2.0 * off, off + 0.5);
+        let beside = |off: f64| DVec3::new(0.25 - 0.5 * off, 0.5, 0.25 + 0.5 * off);
+        DVec2::new(
+            along(x).dot(around * beside(y)),
+            beside(x).dot(around * along(y)),
+        )
     }
 }
 
@@ -128,7 +147,7 @@ impl Painter<'_> {
         let shade = |(index, across, down): (usize, u32, u32)| {
             if let [only] = &planes[..] {
                 let (sample, covered) = only.at(index, across, down)?;
-                let slope = || only.slope(index, across, down, sample);
+                let slope = || only.slope(index, across, down);
                 let light = sun.as_ref().map_or(1.0, |sun| sun.light(slope()));
                 return Some((self.ramp(self.tone(0, sample)) * light, covered));
             }

@@ -87,7 +87,8 @@ impl Window {
     }
 }
 
-/// Bilinear between four colours, by 256ths across and down. Transparent ones lend no colour.
+/// Bilinear between four colours, by 256ths across and down. Transparent ones lend no colour, and
+/// the picture ends where its texels do.
 #[inline]
 pub(crate) fn blend(quad: [[u8; 4]; 4], across: u32, down: u32) -> [u8; 4] {
     let [a, b, c, d] = quad.map(u32::from_le_bytes);
@@ -103,20 +104,21 @@ pub(crate) fn blend(quad: [[u8; 4]; 4], across: u32, down: u32) -> [u8; 4] {
         let mixed = mix(upper, lower, down);
         return ((mixed | mixed >> 24) as u32).to_le_bytes();
     }
+    if quad[(across >> 7 | down >> 7 << 1) as usize][3] == 0 {
+        return [0; 4];
+    }
     let (left, up) = (256 - across, 256 - down);
-    let (mut sums, mut alpha) = ([0u64; 3], 0);
-    for (texel, share) in quad
-        .iter()
-        .zip([left * up, across * up, left * down, across * down])
-    {
-        let weight = u64::from(share) * u64::from(texel[3]);
-        alpha += weight;
-        for band in 0..3 {
-            sums[band] += weight * u64::from(texel[band]);
+    let shares = [left * up, across * up, left * down, across * down].map(u64::from);
+    let (mut sums, mut alpha, mut counted) = ([0u64; 3], 0, 0);
+    for (texel, share) in quad.iter().zip(shares).filter(|(texel, _)| texel[3] > 0) {
+        let weight = share * u64::from(texel[3]);
+        (alpha, counted) = (alpha + weight, counted + share);
+        for (sum, &band) in sums.iter_mut().zip(texel) {
+            *sum += weight * u64::from(band);
         }
     }
-    let [r, g, b] = sums.map(|sum| ((sum + alpha / 2) / alpha.max(1)) as u8);
-    [r, g, b, ((alpha + 0x8000) >> 16) as u8]
+    let [r, g, b] = sums.map(|sum| ((sum + alpha / 2) / alpha) as u8);
+    [r, g, b, ((alpha + counted / 2) / counted) as u8]
 }
 
 /// The least and greatest position of a cell's pixels, in texels of the finest level.

@@ -48,6 +48,8 @@ pub use self::{
     map::{DrawAs, FeatureTiles, Ids, VectorTiles, base_map, features_as_map},
     raster::{BandInfo, Raster, RasterInfo, fetch as fetch_tiles, paint, sample, values_at},
     source::{Answer, Reading, Source},
-    store::{DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, tiles_over},
+    store::{
+        DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, template_without_secrets, tiles_over,
+    },
     terrain::TerrainInfo,
 };

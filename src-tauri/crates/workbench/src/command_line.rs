@@ -13,6 +13,7 @@ const FLAGS: &[(&str, &str)] = &[
     ("/recipe/crs", "--crs"),
     ("/recipe/bbox", "--bbox"),
     ("/recipe/extent", "--extent"),
+    ("/tiles/format", "--format"),
     ("/tiles/zoom", "--zoom"),
     ("/tiles/image", "--image-format"),
     ("/tiles/quality", "--quality"),
@@ -165,6 +166,9 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
         },
         ..settings.clone()
     };
+    if settings.tiles.format.is_some() {
+        settings.recipe.format = plain.recipe.format;
+    }
     if settings.style_file.is_some() {
         settings.style = plain.style.clone();
     }

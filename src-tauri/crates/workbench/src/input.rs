@@ -51,6 +51,13 @@ impl Input {
             .ok()
             .map(|url| (tegel_fetch::without_secrets(&url), url));
         let stored = match cleaned {
+            _ if start.is_some()
+                && (head.ends_with("xyz:")
+                    || head.ends_with("tms:")
+                    || address.contains("{x}")) =>
+            {
+                format!("{head}{}", tegel_sources::template_without_secrets(address))
+            }
             Some((clean, url)) if clean != url => format!("{head}{clean}"),
             _ => whole.clone(),
         };
@@ -132,6 +139,12 @@ impl Input {
         };
         let mut parts = path
             .rsplit(['/', '\\'])
+            .filter(|part| {
+                self.path().is_some()
+                    || !["{z}", "{x}", "y}", "{q"]
+                        .iter()
+                        .any(|slot| part.contains(slot))
+            })
             .filter(|part| !part.is_empty() && !part.eq_ignore_ascii_case("tileset.json"));
         let last = parts.next().unwrap_or("Layer");
         let is_file = path.ends_with(last) && !self.path().is_some_and(Path::is_dir);
@@ -157,6 +170,19 @@ mod tests {
         );
         assert!(input.whole().ends_with("key=hunter2"));
         assert_eq!(input.name(), "city");
+    }
+
+    #[test]
+    fn a_template_is_stored_with_its_braces_and_zooms_but_no_key() {
+        let typed =
+            "xyz:https://me:pw@{switch:a,b}.example/light/{z}/{x}/{y}.png?v=2&key=hunter2#zoom=3-9";
+        let input = Input::parse(typed).unwrap();
+        assert_eq!(
+            input.stored(),
+            "xyz:https://{switch:a,b}.example/light/{z}/{x}/{y}.png?v=2#zoom=3-9"
+        );
+        assert_eq!(input.name(), "light");
+        assert!(!Input::parse(input.stored()).unwrap().has_secret());
     }
 
     #[test]

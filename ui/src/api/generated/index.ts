@@ -67,6 +67,31 @@ clientSecret: SecretRef,
 scope: string | null, };
 
 /**
+ * One band of a raster.
+ */
+export type BandInfo = { 
+/**
+ * What the source calls it, or its number.
+ */
+name: string, 
+/**
+ * A true value is the sample times this, plus `offset`.
+ */
+scale: number, 
+/**
+ * See `scale`.
+ */
+offset: number, 
+/**
+ * The least and greatest sample. In a large raster, of an overview or of some of its tiles.
+ */
+range: [number, number], 
+/**
+ * Counts in equal steps over `range`; empty where they are not known.
+ */
+histogram: Array<number>, };
+
+/**
  * A named camera.
  */
 export type Bookmark = { name: string, pose: CameraPose, };
@@ -179,7 +204,7 @@ export type ColorBy = "material" | "tile" | "depth" | "error" | "screenSpaceErro
 /**
  * Something that the page asks of the backend.
  */
-export type Command = { "type": "hello", } | { "type": "readPreference", key: string, } | { "type": "writePreference", key: string, value: JsonValue, } | { "type": "listFolder", path: string | null, } | { "type": "upload", name: string, offset: number, base64: string, } | { "type": "newProject", } | { "type": "openProject", path: string, } | { "type": "saveProjectAs", path: string, replace: boolean, } | { "type": "undo", } | { "type": "redo", } | { "type": "addInput", input: string, } | { "type": "removeLayer", layer: number, } | { "type": "renameLayer", layer: number, name: string, } | { "type": "moveLayer", layer: number, index: number, } | { "type": "relinkLayer", layer: number, input: string, } | { "type": "setLayerSettings", layer: number, settings: LayerSettings, gesture: string | null, } | { "type": "reloadLayer", layer: number, } | { "type": "storeSecret", name: string, secret: string, } | { "type": "duplicateLayer", layer: number, } | { "type": "forecast", layer: number, output: string, } | { "type": "searchCrs", text: string, } | { "type": "describeCrs", layer: number, } | { "type": "setStyle", layer: number, style: Chain, gesture: string | null, } | { "type": "parseStyle", text: string, } | { "type": "importStyle", layer: number, path: string, link: boolean, } | { "type": "saveStyle", layer: number, path: string, replace: boolean, standard: boolean, } | { "type": "styleChoices", layer: number, } | { "type": "checkText", language: StyleLanguage, text: string, } | { "type": "complete", language: StyleLanguage, text: string, cursor: number, fields: Array<FieldSummary>, } | { "type": "featureRows", layer: number, query: FeatureQuery, offset: number, count: number, } | { "type": "saveFeatures", layer: number, query: FeatureQuery, path: string, replace: boolean, } | { "type": "forgetFeatures", } | { "type": "viewArea", } | { "type": "compose", start: CompositionStart, } | { "type": "readComposition", tile: TileRef, } | { "type": "editTile", tile: TileRef, edit: TileEdit, gesture: string | null, } | { "type": "checkComposition", layer: number, } | { "type": "markTile", tile: TileRef | null, } | { "type": "discardComposition", layer: number, } | { "type": "startServing", } | { "type": "stopServing", } | { "type": "export", layers: Array<number>, path: string, replace: boolean, } | { "type": "cancelJob", job: number, } | { "type": "resize", width: number, height: number, pixelRatio: number, } | { "type": "input", input: ViewportInput, } | { "type": "flyTo", target: FlyTarget, } | { "type": "setDisplay", display: Display, } | { "type": "setTool", tool: Tool, } | { "type": "placeLayer", layer: number, } | { "type": "setBookmarks", bookmarks: Array<Bookmark>, } | { "type": "treeRows", offset: number, count: number, } | { "type": "unfold", tile: TileRef, open: boolean, deep: boolean, } | { "type": "filterTree", filter: TreeFilter, search: string, } | { "type": "icicle", root: TileRef, byBytes: boolean, } | { "type": "select", tile: TileRef | null, } | { "type": "inspect", tile: TileRef, } | { "type": "changes", cursor: number, } | { "type": "requests", cursor: number, } | { "type": "pause", paused: boolean, } | { "type": "step", phase: Phase, } | { "type": "cancelChange", layer: number, change: number, } | { "type": "retryChange", layer: number, change: number, } | { "type": "setConditions", conditions: Conditions, } | { "type": "findings", revision: number | null, } | { "type": "check", layer: number, profile: Profile, deep: boolean, } | { "type": "clearCheck", } | { "type": "saveReport", path: string, replace: boolean, } | { "type": "pointAt", layer: number, tile: string | null, fault: Fault | null, } | { "type": "previewRepair", layer: number, fixes: Array<Fix>, height: number | null, } | { "type": "showRepair", shown: boolean, } | { "type": "saveRepair", path: string, replace: boolean, } | { "type": "discardRepair", } | { "type": "compare", layer: number, before: string, } | { "type": "clearComparison", } | { "type": "startRecording", layer: number, } | { "type": "stopRecording", } | { "type": "seekReplay", step: number, } | { "type": "saveTrace", path: string, replace: boolean, } | { "type": "closeReplay", };
+export type Command = { "type": "hello", } | { "type": "readPreference", key: string, } | { "type": "writePreference", key: string, value: JsonValue, } | { "type": "listFolder", path: string | null, } | { "type": "upload", name: string, offset: number, base64: string, } | { "type": "newProject", } | { "type": "openProject", path: string, } | { "type": "saveProjectAs", path: string, replace: boolean, } | { "type": "undo", } | { "type": "redo", } | { "type": "addInput", input: string, } | { "type": "removeLayer", layer: number, } | { "type": "renameLayer", layer: number, name: string, } | { "type": "moveLayer", layer: number, index: number, } | { "type": "relinkLayer", layer: number, input: string, } | { "type": "setLayerSettings", layer: number, settings: LayerSettings, gesture: string | null, } | { "type": "reloadLayer", layer: number, } | { "type": "storeSecret", name: string, secret: string, } | { "type": "duplicateLayer", layer: number, } | { "type": "forecast", layer: number, output: string, tiles: TileOptions | null, } | { "type": "searchCrs", text: string, } | { "type": "describeCrs", layer: number, } | { "type": "setStyle", layer: number, style: Chain, gesture: string | null, } | { "type": "parseStyle", text: string, } | { "type": "importStyle", layer: number, path: string, link: boolean, } | { "type": "saveStyle", layer: number, path: string, replace: boolean, standard: boolean, } | { "type": "styleChoices", layer: number, } | { "type": "checkText", language: StyleLanguage, text: string, } | { "type": "complete", language: StyleLanguage, text: string, cursor: number, fields: Array<FieldSummary>, } | { "type": "featureRows", layer: number, query: FeatureQuery, offset: number, count: number, } | { "type": "saveFeatures", layer: number, query: FeatureQuery, path: string, replace: boolean, } | { "type": "forgetFeatures", } | { "type": "viewArea", } | { "type": "compose", start: CompositionStart, } | { "type": "readComposition", tile: TileRef, } | { "type": "editTile", tile: TileRef, edit: TileEdit, gesture: string | null, } | { "type": "checkComposition", layer: number, } | { "type": "markTile", tile: TileRef | null, } | { "type": "discardComposition", layer: number, } | { "type": "startServing", } | { "type": "stopServing", } | { "type": "export", layers: Array<number>, path: string, replace: boolean, } | { "type": "exportTiles", layers: Array<number>, options: TileOptions, path: string, replace: boolean, } | { "type": "estimateImagery", layers: Array<number>, options: TileOptions, } | { "type": "cancelJob", job: number, } | { "type": "resize", width: number, height: number, pixelRatio: number, } | { "type": "input", input: ViewportInput, } | { "type": "flyTo", target: FlyTarget, } | { "type": "setDisplay", display: Display, } | { "type": "setTool", tool: Tool, } | { "type": "placeLayer", layer: number, } | { "type": "setBookmarks", bookmarks: Array<Bookmark>, } | { "type": "treeRows", offset: number, count: number, } | { "type": "unfold", tile: TileRef, open: boolean, deep: boolean, } | { "type": "filterTree", filter: TreeFilter, search: string, } | { "type": "icicle", root: TileRef, byBytes: boolean, } | { "type": "select", tile: TileRef | null, } | { "type": "inspect", tile: TileRef, } | { "type": "changes", cursor: number, } | { "type": "requests", cursor: number, } | { "type": "pause", paused: boolean, } | { "type": "step", phase: Phase, } | { "type": "cancelChange", layer: number, change: number, } | { "type": "retryChange", layer: number, change: number, } | { "type": "setConditions", conditions: Conditions, } | { "type": "findings", revision: number | null, } | { "type": "check", layer: number, profile: Profile, deep: boolean, } | { "type": "clearCheck", } | { "type": "saveReport", path: string, replace: boolean, } | { "type": "pointAt", layer: number, tile: string | null, fault: Fault | null, } | { "type": "previewRepair", layer: number, fixes: Array<Fix>, height: number | null, } | { "type": "showRepair", shown: boolean, } | { "type": "saveRepair", path: string, replace: boolean, } | { "type": "discardRepair", } | { "type": "compare", layer: number, before: string, } | { "type": "clearComparison", } | { "type": "startRecording", layer: number, } | { "type": "stopRecording", } | { "type": "seekReplay", step: number, } | { "type": "saveTrace", path: string, replace: boolean, } | { "type": "closeReplay", };
 
 /**
  * How a layer differs from an earlier tileset.
@@ -456,6 +481,10 @@ skipped: number,
  */
 reused: number, 
 /**
+ * Whether it is 3D Tiles, which are validated before they take their name.
+ */
+validated: boolean, 
+/**
  * What the user should know.
  */
 warnings: Array<string>, };
@@ -715,6 +744,32 @@ start: number, width: number, state: TileState,
 bytes: number, };
 
 /**
+ * How a tile's picture is written.
+ */
+export type ImageFormat = "png" | "jpeg" | "webp";
+
+/**
+ * What an export of rasters as map tiles would hold.
+ */
+export type ImageryEstimate = { 
+/**
+ * Its first and last zoom.
+ */
+zoom: [number, number], 
+/**
+ * Metres on the ground along a pixel of the last.
+ */
+resolution: number, 
+/**
+ * Its tiles, with those that turn out to be empty and are left out.
+ */
+tiles: number, 
+/**
+ * Their size, judged by a few.
+ */
+bytes: number, };
+
+/**
  * The description of an input.
  */
 export type Info = { 
@@ -758,6 +813,10 @@ vector?: FeatureInfo,
  * Present where it is terrain: the ground that other things stand on.
  */
 terrain?: TerrainInfo, 
+/**
+ * Present where it is a raster.
+ */
+raster?: RasterInfo, 
 /**
  * Its layers.
  */
@@ -936,7 +995,15 @@ drawOnce: boolean,
 /**
  * How to sign in to a protected URL. Holds names of secrets, never their values.
  */
-auth: Auth | null, };
+auth: Auth | null, 
+/**
+ * How a raster's values become colours.
+ */
+raster: RasterLook, 
+/**
+ * How it is exported as map tiles.
+ */
+tiles: TileOptions, };
 
 /**
  * Whether a layer's source is open.
@@ -1150,7 +1217,7 @@ kind: ProblemKind, };
 /**
  * The problems that the studio answers with a question of its own.
  */
-export type ProblemKind = "exists" | "needsCrs" | "needsAuth" | "missing" | "breaksRules" | "cancelled" | "other";
+export type ProblemKind = "exists" | "needsCrs" | "needsExtent" | "needsAuth" | "missing" | "breaksRules" | "cancelled" | "other";
 
 /**
  * Which rules apply.
@@ -1171,6 +1238,11 @@ stage: string,
 fraction: number | null, };
 
 /**
+ * The kinds of export that are not 3D Tiles.
+ */
+export type PyramidFormat = "xyz" | "pmtiles" | "quantized-mesh";
+
+/**
  * A template for a part of a scheme.
  */
 export type RangedSource = { 
@@ -1178,6 +1250,65 @@ export type RangedSource = {
  * The first level of a tree that has it, or the metres within which a grid has it.
  */
 limit: number, uri: string, };
+
+/**
+ * What a raster holds.
+ */
+export type RasterInfo = { 
+/**
+ * Columns and rows of its finest level.
+ */
+size: [number, number], 
+/**
+ * How samples are held.
+ */
+sampleType: "u8" | "u16" | "i16" | "f32" | "f64", 
+/**
+ * What they stand for.
+ */
+meaning: "colour" | "palette" | "values", 
+/**
+ * The levels of its pyramid.
+ */
+levels: number, 
+/**
+ * Metres along a finest texel, in its middle.
+ */
+resolution: number, 
+/**
+ * Its bands, without alpha.
+ */
+bands: Array<BandInfo>, };
+
+/**
+ * In order: choose bands, stretch them to 0–1, apply gamma, look up the ramp, shade, fade.
+ */
+export type RasterLook = { 
+/**
+ * One band, or those shown as red, green and blue, counted from 0. Empty: the first three
+ * where there are as many, else the first.
+ */
+bands: Array<number>, 
+/**
+ * The samples that become 0 and 1. Unset: 0 and 255 for 8 bits, else each band's range.
+ */
+stretch: [number, number] | null, 
+/**
+ * A stretched value is raised to the inverse of this.
+ */
+gamma: number, 
+/**
+ * Evenly spaced sRGB colours for a single band. Empty: black to white.
+ */
+ramp: Array<[number, number, number]>, 
+/**
+ * Lights a single band as if it were elevation.
+ */
+shading: Shading | null, 
+/**
+ * From 0, unseen, to 1.
+ */
+opacity: number, };
 
 /**
  * The settings of one tiled layer. Every field has a default, so `{}` is a recipe.
@@ -1215,6 +1346,10 @@ heightRef: HeightRef | null,
  * Only features that touch west, south, east, north; west > east crosses the antimeridian.
  */
 bbox: [number, number, number, number] | null, 
+/**
+ * The edges of a raster that states none or wrong ones, in its CRS: least x and y, then greatest.
+ */
+extent: [number, number, number, number] | null, 
 /**
  * The most features in a tile.
  */
@@ -1399,7 +1534,7 @@ faithful: boolean, };
 /**
  * The reply to each command, by its `type`.
  */
-export type Replies = { hello: null, readPreference: JsonValue, writePreference: null, listFolder: Folder, upload: string, newProject: null, openProject: null, saveProjectAs: null, undo: null, redo: null, addInput: number | null, removeLayer: null, renameLayer: null, moveLayer: null, relinkLayer: null, setLayerSettings: null, reloadLayer: null, storeSecret: null, duplicateLayer: number, forecast: Forecast, searchCrs: Array<CrsChoice>, describeCrs: CrsFacts | null, setStyle: StyleError | null, parseStyle: Chain, importStyle: null, saveStyle: null, styleChoices: StyleChoices, checkText: StyleError | null, complete: Completions, featureRows: FeaturePage, saveFeatures: number, forgetFeatures: null, viewArea: [number, number, number, number], compose: number, readComposition: CompositionView, editTile: string, checkComposition: Array<TileFault>, markTile: null, discardComposition: null, startServing: string, stopServing: null, export: number, cancelJob: null, resize: null, input: null, flyTo: null, setDisplay: null, setTool: null, placeLayer: null, setBookmarks: null, treeRows: TreeRows, unfold: null, filterTree: null, icicle: Array<IcicleCell>, select: null, inspect: TileDetails, changes: Since<ChangeRow>, requests: Since<RequestRow>, pause: null, step: null, cancelChange: null, retryChange: null, setConditions: null, findings: Findings | null, check: null, clearCheck: null, saveReport: null, pointAt: null, previewRepair: null, showRepair: null, saveRepair: null, discardRepair: null, compare: null, clearComparison: null, startRecording: null, stopRecording: null, seekReplay: null, saveTrace: null, closeReplay: null, };
+export type Replies = { hello: null, readPreference: JsonValue, writePreference: null, listFolder: Folder, upload: string, newProject: null, openProject: null, saveProjectAs: null, undo: null, redo: null, addInput: number | null, removeLayer: null, renameLayer: null, moveLayer: null, relinkLayer: null, setLayerSettings: null, reloadLayer: null, storeSecret: null, duplicateLayer: number, forecast: Forecast, searchCrs: Array<CrsChoice>, describeCrs: CrsFacts | null, setStyle: StyleError | null, parseStyle: Chain, importStyle: null, saveStyle: null, styleChoices: StyleChoices, checkText: StyleError | null, complete: Completions, featureRows: FeaturePage, saveFeatures: number, forgetFeatures: null, viewArea: [number, number, number, number], compose: number, readComposition: CompositionView, editTile: string, checkComposition: Array<TileFault>, markTile: null, discardComposition: null, startServing: string, stopServing: null, export: number, exportTiles: number, estimateImagery: ImageryEstimate, cancelJob: null, resize: null, input: null, flyTo: null, setDisplay: null, setTool: null, placeLayer: null, setBookmarks: null, treeRows: TreeRows, unfold: null, filterTree: null, icicle: Array<IcicleCell>, select: null, inspect: TileDetails, changes: Since<ChangeRow>, requests: Since<RequestRow>, pause: null, step: null, cancelChange: null, retryChange: null, setConditions: null, findings: Findings | null, check: null, clearCheck: null, saveReport: null, pointAt: null, previewRepair: null, showRepair: null, saveRepair: null, discardRepair: null, compare: null, clearComparison: null, startRecording: null, stopRecording: null, seekReplay: null, saveTrace: null, closeReplay: null, };
 
 /**
  * One read that has ended: from the network, a file, or the tiler.
@@ -1474,6 +1609,23 @@ adapter: { Ok : string } | { Err : Problem }, };
  * How much an issue matters.
  */
 export type Severity = "error" | "warning" | "info";
+
+/**
+ * Sun shading, as `gdaldem hillshade` does it.
+ */
+export type Shading = { 
+/**
+ * Degrees clockwise from north.
+ */
+azimuth: number, 
+/**
+ * Degrees above the horizon.
+ */
+altitude: number, 
+/**
+ * The factor by which heights are multiplied.
+ */
+exaggeration: number, };
 
 /**
  * Rows that are new or different; the page replaces those with the same `key`.
@@ -1903,6 +2055,31 @@ blocking: boolean, };
  * The version of 3D Tiles that is written.
  */
 export type TileFormat = "3dtiles" | "3dtiles-1.0";
+
+/**
+ * How layers are exported as a pyramid of map tiles.
+ */
+export type TileOptions = { 
+/**
+ * Null for 3D Tiles.
+ */
+format: PyramidFormat | null, 
+/**
+ * The first and last zoom; null for those that suit the layers.
+ */
+zoom: [number, number] | null, 
+/**
+ * Only this west, south, east and north; west > east crosses the antimeridian.
+ */
+area: [number, number, number, number] | null, 
+/**
+ * How pictures are written.
+ */
+image: ImageFormat, 
+/**
+ * Of JPEG and WebP, from 1 to 100.
+ */
+quality: number, };
 
 /**
  * A property of a tile's metadata. Anything but text is written as JSON.

@@ -15,6 +15,7 @@ mod overlays;
 mod points;
 mod projects;
 mod query;
+mod rasters;
 mod remote;
 mod render;
 mod select;

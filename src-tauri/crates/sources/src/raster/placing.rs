@@ -2,7 +2,7 @@
 //! `.prj`, in that order.
 
 use glam::{DAffine2, DVec2};
-use tegel_geo::Crs;
+use tegel_geo::{Crs, CrsEntry};
 use tegel_raster::Grid;
 
 use super::RasterFile;
@@ -179,13 +179,15 @@ impl RasterFile<'_> {
             return Ok(());
         }
         let DVec2 { x, y } = transform.translation;
-        let likely = Crs::suggest(x, y, 1).into_iter().next();
-        let hint = likely.map_or_else(String::new, |entry| {
-            format!("; that could be EPSG:{} ({})", entry.code, entry.name)
-        });
-        Err(needs_crs(SourceError::new(format!(
-            "this raster states no CRS, and it starts at ({x}, {y}){hint}"
-        ))))
+        let question = needs_crs(SourceError::new(format!(
+            "this raster states no CRS, and it starts at ({x}, {y})"
+        )));
+        Err(match Crs::suggest(x, y, 1).first() {
+            Some(CrsEntry { code, name, .. }) => question.help(format!(
+                "if that is {name}, pass --crs EPSG:{code}; else name its CRS so"
+            )),
+            None => question,
+        })
     }
 }
 

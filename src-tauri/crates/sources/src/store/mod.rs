@@ -3,6 +3,7 @@
 
 mod folder;
 mod mbtiles;
+mod pattern;
 mod pmtiles;
 mod template;
 mod writer;
@@ -17,6 +18,7 @@ use glam::DVec2;
 use serde_json::Value;
 use tegel_raster::{ImageFormat, MERCATOR_LIMIT, TileKey, from_mercator, to_mercator};
 
+pub use self::pattern::template_without_secrets;
 pub use self::writer::{TileLayout, TileMetadata, TileWriter};
 use self::{mbtiles::MbTiles, pmtiles::PmTiles, template::Template};
 use crate::raster::{Ranges, Setting, work};

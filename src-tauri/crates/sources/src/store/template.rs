@@ -10,6 +10,7 @@ use serde_json::Value;
 use tegel_fetch::{Scope, Url};
 use tegel_raster::{TileKey, overlap};
 
+use super::pattern::{expand, names, refusal, shown, spread, stated_zooms, with_braces};
 use super::{Backing, DEEPEST_ZOOM, Facts, Store, folder, is_address, is_vector, tiles_over};
 use crate::raster::{Setting, work};
 use crate::{SourceError, workers};
@@ -26,102 +27,6 @@ pub(super) struct Template {
     /// Whether `{y}` counts from the south.
     is_flipped: bool,
     has_absences: AtomicBool,
-}
-
-fn refusal(message: impl ToString) -> SourceError {
-    SourceError::new(message)
-        .help("give a template such as xyz:https://{s}.example.org/{z}/{x}/{y}.png#zoom=0-18")
-}
-
-/// The pattern for each subdomain that `{s}`, `{a-c}`, `{1-4}` or `{switch:a,b}` allows.
-fn spread(pattern: &str) -> Vec<String> {
-    let choices = |name: &str| -> Option<Vec<String>> {
-        match (name.strip_prefix("switch:"), name.as_bytes()) {
-            (Some(list), _) => Some(list.split(',').map(Into::into).collect()),
-            (_, b"s") => Some(["a", "b", "c"].map(Into::into).into()),
-            (_, &[first, b'-', last]) if first <= last => {
-                Some((first..=last).map(|one| char::from(one).into()).collect())
-            }
-            _ => None,
-        }
-    };
-    let found = names(pattern).find_map(|name| Some((format!("{{{name}}}"), choices(name)?)));
-    found.map_or_else(
-        || vec![pattern.into()],
-        |(name, choices)| {
-            choices
-                .iter()
-                .map(|choice| pattern.replace(&name, choice))
-                .collect()
-        },
-    )
-}
-
-/// What stands between braces.
-fn names(pattern: &str) -> impl Iterator<Item = &str> {
-    pattern
-        .split('{')
-        .skip(1)
-        .filter_map(|part| Some(part.split_once('}')?.0))
-}
-
-fn expand(pattern: &str, TileKey { level, x, y }: TileKey, is_flipped: bool) -> String {
-    let from_south = (1u32 << level) - 1 - y;
-    let digit = |bit: u32| char::from(b'0' + ((x >> bit & 1) + 2 * (y >> bit & 1)) as u8);
-    let quadkey: String = (0..level).rev().map(digit).collect();
-    let values = [
-        (&["{z}", "{zoom}"][..], level.to_string()),
-        (&["{x}"], x.to_string()),
-        (
-            &["{y}"],
-            if is_flipped { from_south } else { y }.to_string(),
-        ),
-        (&["{-y}", "{reverseY}"], from_south.to_string()),
-        (&["{q}", "{quadkey}"], quadkey),
-        (&["{r}", "{ratio}"], String::new()),
-    ];
-    let pairs = values
-        .iter()
-        .flat_map(|(names, value)| names.iter().map(move |name| (name, value)));
-    pairs.fold(pattern.into(), |text, (name, value)| {
-        text.replace(name, value)
-    })
-}
-
-/// Braces as they were before an address was normalised.
-fn with_braces(address: &str) -> String {
-    let escapes = [("%7B", "{"), ("%7b", "{"), ("%7D", "}"), ("%7d", "}")];
-    escapes
-        .iter()
-        .fold(address.into(), |text, (escape, brace)| {
-            text.replace(escape, brace)
-        })
-}
-
-fn shown(pattern: &str) -> String {
-    match Url::parse(pattern) {
-        Ok(url) if is_address(pattern) => with_braces(&tegel_fetch::redact(&url)),
-        // It cannot be parsed, so all that may hold a secret goes.
-        _ if is_address(pattern) => pattern
-            .split('?')
-            .next()
-            .and_then(|path| path.rsplit('@').next())
-            .unwrap_or_default()
-            .into(),
-        _ => pattern.into(),
-    }
-}
-
-/// The zooms in `#zoom=2-18` or `#zoom=18`.
-fn stated_zooms(options: &str) -> Result<[u32; 2], SourceError> {
-    let range = options.strip_prefix("zoom=").unwrap_or_default();
-    let (first, last) = range.split_once('-').unwrap_or(("0", range));
-    match (first.parse(), last.parse()) {
-        (Ok(first), Ok(last)) if first <= last && last <= DEEPEST_ZOOM => Ok([first, last]),
-        _ => Err(refusal(format!(
-            "a template's zooms run from 0 to {DEEPEST_ZOOM}, the lower first"
-        ))),
-    }
 }
 
 impl Template {
@@ -235,7 +140,7 @@ pub(super) async fn open(input: &str, setting: &Setting) -> Result<Option<Store>
             } else {
                 "xyz"
             };
-            return open_folder(input.into(), kind, None, setting).await;
+            return open_folder(input.into(), kind, None).await;
         }
         _ => return Ok(None),
     };
@@ -257,7 +162,7 @@ pub(super) async fn open(input: &str, setting: &Setting) -> Result<Option<Store>
             .unwrap_or(&pattern);
         if zooms.is_none() && Path::new(root).is_dir() {
             let named = pattern.contains('{').then(|| pattern.clone());
-            let store = open_folder(root.into(), kind, named, setting).await?;
+            let store = open_folder(root.into(), kind, named).await?;
             return store.ok_or_else(|| {
                 refusal("this folder has no tiles in folders named by zoom and column")
             });
@@ -274,7 +179,6 @@ async fn open_folder(
     root: String,
     kind: &'static str,
     pattern: Option<String>,
-    setting: &Setting,
 ) -> Result<Option<Store>, SourceError> {
     let surveyed = workers::background(move || {
         let mut facts = Facts::new(kind, &root);

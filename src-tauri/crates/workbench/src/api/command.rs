@@ -82,7 +82,7 @@ commands! {
     /// Adds another layer on the same source, which is loaded only once.
     DuplicateLayer => duplicate_layer(layer: LayerId) -> LayerId;
     /// The size of a layer's export, and the command that writes it to `output`.
-    Forecast => forecast(layer: LayerId, output: String) -> Forecast;
+    Forecast => forecast(layer: LayerId, output: String, tiles: Option<crate::export::TileOptions>) -> Forecast;
     /// Coordinate systems by words of their code, name or area, best first.
     SearchCrs => search_crs(text: String) -> Vec<CrsChoice>;
     /// How a layer reaches WGS84; null where it has no place on Earth yet.

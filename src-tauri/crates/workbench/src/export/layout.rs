@@ -68,7 +68,7 @@ fn check_placed(part: &Part, opened: &Opened) -> Result<()> {
     }
     if opened.source.raster().is_some() && opened.source.tiling().is_none() {
         return Err(Problem::new("a raster by itself is not 3D Tiles").help(
-            "pass --format xyz or pmtiles for map tiles, or --terrain for an elevation model",
+            "pass --format xyz or pmtiles for map tiles, or --terrain for an elevation model; of a project, choose the other layers with --layer",
         ));
     }
     if info.points.is_none() || info.crs.is_some() || part.settings.place.is_some() {

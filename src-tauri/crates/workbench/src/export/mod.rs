@@ -47,6 +47,8 @@ crate::api::wire! {
         pub skipped: usize,
         /// Files that were kept from the export that this one replaced.
         pub reused: usize,
+        /// Whether it is 3D Tiles, which are validated before they take their name.
+        pub validated: bool,
         /// What the user should know.
         pub warnings: Vec<String>,
     }
@@ -174,6 +176,7 @@ fn check(
         .issues
         .iter()
         .filter(|issue| issue.severity == Severity::Warning);
+    report.validated = true;
     report
         .warnings
         .extend(warnings.map(|issue| format!("{}: {}", issue.path, issue.message)));

@@ -60,7 +60,11 @@ impl LiveLayer {
         let mut warnings = self
             .opened
             .as_ref()
-            .map(|opened| opened.warnings.clone())
+            .map(|opened| match opened.source.raster() {
+                // Damage shows as its tiles are read.
+                Some(_) => opened.source.info().warnings,
+                None => opened.warnings.clone(),
+            })
             .unwrap_or_default();
         if self.input.has_secret() {
             warnings.push("The key in this address is not saved in the project. Enter it as a credential to keep it.".into());

@@ -13,9 +13,16 @@ const LISTED_SYSTEMS: usize = 40;
 const AREA_MARGIN: f64 = 1.0;
 
 impl Studio {
-    pub(crate) fn forecast(&mut self, layer: LayerId, output: String) -> Result<Later<Forecast>> {
+    pub(crate) fn forecast(
+        &mut self,
+        layer: LayerId,
+        output: String,
+        tiles: Option<crate::export::TileOptions>,
+    ) -> Result<Later<Forecast>> {
         let layer = self.layer(layer)?;
-        let command = build_command(layer.input.stored(), &layer.settings, &output);
+        let mut settings = layer.settings.clone();
+        settings.tiles = tiles.unwrap_or_default();
+        let command = build_command(layer.input.stored(), &settings, &output);
         let tiling = layer
             .opened
             .as_ref()
