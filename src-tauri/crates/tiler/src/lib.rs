@@ -17,6 +17,7 @@ mod feature_pipeline;
 mod footprints;
 mod height;
 mod import;
+mod memo;
 mod model;
 mod output;
 mod pile;

@@ -1,12 +1,13 @@
 //! Points, triangles or features in order, which move to a file once they are over a capacity.
 
 use std::{
+    borrow::Cow,
     fs::File,
-    io::{self, Read, Seek, Write},
+    io::{self, Write},
     path::Path,
 };
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice, cast_slice_mut, zeroed_vec};
 
 /// Items that are read or written at a time.
 const BATCH: usize = 16_384;
@@ -60,6 +61,18 @@ impl<T: Pod> Pile<T> {
         Ok(())
     }
 
+    pub fn extend(&mut self, mut items: &[T], folder: &Path) -> io::Result<()> {
+        loop {
+            let fitting;
+            (fitting, items) = items.split_at(items.len().min(self.capacity - self.held.len()));
+            self.held.extend_from_slice(fitting);
+            if items.is_empty() {
+                return Ok(());
+            }
+            self.spill(folder)?;
+        }
+    }
+
     #[cold]
     fn spill(&mut self, folder: &Path) -> io::Result<()> {
         let file = match &mut self.file {
@@ -74,21 +87,33 @@ impl<T: Pod> Pile<T> {
         Ok(())
     }
 
+    /// How many batches it has.
+    pub fn batches(&self) -> usize {
+        self.count().div_ceil(BATCH as u64) as usize
+    }
+
+    /// One of those, after the number of the items before it. Any thread may ask.
+    pub fn batch(&self, number: usize) -> io::Result<(u64, Cow<'_, [T]>)> {
+        let start = number as u64 * BATCH as u64;
+        let end = self.count().min(start + BATCH as u64);
+        let [from, to] = [start, end].map(|at| at.saturating_sub(self.written) as usize);
+        let Some(file) = self.file.as_ref().filter(|_| start < self.written) else {
+            return Ok((start, self.held[from..to].into()));
+        };
+        let mut items = zeroed_vec((end.min(self.written) - start) as usize);
+        read_at(
+            file,
+            cast_slice_mut(&mut items),
+            start * size_of::<T>() as u64,
+        )?;
+        items.extend_from_slice(&self.held[..to]);
+        Ok((start, items.into()))
+    }
+
     /// Visits the items a batch at a time, until `visit` returns false.
     pub fn scan(&self, mut visit: impl FnMut(&[T]) -> io::Result<bool>) -> io::Result<()> {
-        if let Some(mut file) = self.file.as_ref() {
-            file.rewind()?;
-            let mut batch = vec![T::zeroed(); self.written.min(BATCH as u64) as usize];
-            for start in (0..self.written).step_by(BATCH) {
-                let batch = &mut batch[..(self.written - start).min(BATCH as u64) as usize];
-                file.read_exact(cast_slice_mut(batch))?;
-                if !visit(batch)? {
-                    return Ok(());
-                }
-            }
-        }
-        for batch in self.held.chunks(BATCH) {
-            if !visit(batch)? {
+        for number in 0..self.batches() {
+            if !visit(&self.batch(number)?.1)? {
                 break;
             }
         }
@@ -107,4 +132,25 @@ impl<T: Pod> Pile<T> {
         })?;
         Ok(all)
     }
+}
+
+#[cfg(unix)]
+pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(windows)]
+pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    let mut done = 0;
+    while done < buffer.len() {
+        match std::os::windows::fs::FileExt::seek_read(
+            file,
+            &mut buffer[done..],
+            offset + done as u64,
+        )? {
+            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
+            read => done += read,
+        }
+    }
+    Ok(())
 }

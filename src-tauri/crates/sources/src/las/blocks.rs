@@ -19,7 +19,7 @@ use super::{
     file::CloudFile,
     header::{Header, damaged, field},
 };
-use crate::SourceError;
+use crate::{SourceError, workers};
 
 /// The bytes of records in a block, where the file does not have chunks of its own.
 const BLOCK: usize = 2 << 20;
@@ -89,9 +89,9 @@ pub(super) fn read<T: Send>(
         .iter()
         .map(|block| block.count * length)
         .fold(1, u64::max) as usize;
-    // A block is held as records, as coordinates and as finished points.
-    let at_once = (memory / (3 * largest)).clamp(1, 4 * rayon::current_num_threads());
-    for some in blocks.chunks(at_once) {
+    // A block is held as records, as coordinates and as finished points, beside those of the last round.
+    let at_once = (memory / (4 * largest)).clamp(1, 4 * rayon::current_num_threads());
+    let prepare = |some: &[Block]| -> Vec<Result<T, SourceError>> {
         let results = some.par_iter().with_max_len(1).map(|block| {
             let mut records = data.read(block.start, block.size as usize)?;
             if let Some(codec) = &codec {
@@ -99,14 +99,27 @@ pub(super) fn read<T: Send>(
             }
             Ok(work(block.first, &records))
         });
-        let results: Vec<Result<T, SourceError>> = results.collect();
-        for result in results {
-            if !take(result?)? {
-                return Ok(());
-            }
+        results.collect()
+    };
+    let mut hand_over = |results: Vec<Result<T, SourceError>>| {
+        let mut answers = results.into_iter().map(|result| take(result?));
+        answers
+            .find(|answer| !matches!(answer, Ok(true)))
+            .unwrap_or(Ok(true))
+    };
+    let mut ready = Vec::new();
+    for some in blocks.chunks(at_once) {
+        let goes_on;
+        (ready, goes_on) = match memory {
+            // A caller without memory wants one block, and none read ahead.
+            0 => (Vec::new(), hand_over(prepare(some))),
+            _ => workers::meanwhile(|| prepare(some), || hand_over(ready)),
+        };
+        if !goes_on? {
+            return Ok(());
         }
     }
-    Ok(())
+    hand_over(ready).map(drop)
 }
 
 fn codec(header: &Header) -> Result<LazVlr, SourceError> {

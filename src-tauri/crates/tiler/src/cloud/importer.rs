@@ -61,11 +61,10 @@ impl CloudImporter {
             *brightest = point.colour.into_iter().fold(*brightest, u16::max);
             self.intensities[usize::from(point.intensity)] += 1;
             self.classes[usize::from(point.class())] = true;
-            self.pile
-                .push(*point, folder)
-                .map_err(TilerError::cache(folder))?;
         }
-        Ok(())
+        self.pile
+            .extend(points, folder)
+            .map_err(TilerError::cache(folder))
     }
 
     /// Sorts the points into tiles of at most [`Recipe::max_points`].

@@ -135,7 +135,7 @@ pub struct PointCloud {
 
 impl PointCloud {
     /// The version of the stored format.
-    pub const FORMAT: u32 = 1;
+    pub const FORMAT: u32 = 2;
 
     /// The import in `folder`, if that is whole and of this version.
     pub fn open(folder: &Path) -> Option<Self> {

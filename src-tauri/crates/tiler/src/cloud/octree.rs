@@ -20,6 +20,19 @@ use crate::Progress;
 
 /// The deepest level takes whatever is left: points that coincide.
 const DEEPEST: u32 = 23;
+/// The batches that are dealt at a time.
+const ROUND: usize = 16;
+/// A thread samples a stretch of its own if that has this many tiles' worth of points.
+const TILES_FOR_A_THREAD: u64 = 8;
+
+/// One batch, dealt.
+#[derive(Default)]
+struct Hand {
+    own: Vec<ScanPoint>,
+    octants: [Vec<ScanPoint>; 8],
+    /// The squared distances from the points in `octants` to the kept ones of their cells.
+    squares: u128,
+}
 
 pub(super) struct Grower<'a> {
     pub folder: &'a Path,
@@ -44,27 +57,27 @@ impl Grower<'_> {
         let mut piles =
             counts.map(|count| Pile::new(count, if in_memory { self.capacity } else { 0 }));
         let mut own = Pile::new(sampler.chosen as u64, usize::MAX);
-        let (mut ordinal, mut squares) = (0, 0.0);
-        pile.scan(|points| {
-            for point in points {
-                let within = self.cube.within(point.position, level);
-                let choice = sampler.choice(within);
-                if choice.ordinal == ordinal {
-                    own.push(*point, self.folder)?;
-                } else {
-                    let apart = |axis: usize| {
-                        f64::from(point.position[axis]) - f64::from(choice.position[axis])
-                    };
-                    squares += apart(0) * apart(0) + apart(1) * apart(1) + apart(2) * apart(2);
-                    piles[octant(within)].push(*point, self.folder)?;
+        let (mut squares, mut dealt) = (0, Vec::<Hand>::new());
+        // One round is dealt while the round before it is put away.
+        for first in (0..pile.batches() + ROUND).step_by(ROUND) {
+            let numbers = (first..pile.batches().min(first + ROUND)).into_par_iter();
+            let hands = numbers.map(|number| self.deal(&pile, number, &sampler, level));
+            let put_away = || {
+                for hand in dealt {
+                    squares += hand.squares;
+                    own.extend(&hand.own, self.folder)?;
+                    for (pile, points) in piles.iter_mut().zip(&hand.octants) {
+                        pile.extend(points, self.folder)?;
+                    }
                 }
-                ordinal += 1;
-            }
-            self.carry_on(0)
-        })?;
+                self.carry_on(0)
+            };
+            let (put, next) = rayon::join(put_away, || hands.collect::<io::Result<Vec<_>>>());
+            dealt = put.and(next)?;
+        }
         let mut node = self.keep(&own, place)?;
         // On a surface sampled every s, the mean square distance to the nearest sample is s²/6.
-        node.spacing = (6.0 * squares / (count - node.count) as f64).sqrt();
+        node.spacing = (6.0 * squares as f64 / (count - node.count) as f64).sqrt();
         drop((pile, own, sampler));
 
         let below: Vec<_> = (0..8)
@@ -84,27 +97,59 @@ impl Grower<'_> {
         Ok(node)
     }
 
+    fn deal(&self, pile: &Pile, number: usize, sampler: &Sampler, level: u32) -> io::Result<Hand> {
+        let ((first, points), mut hand) = (pile.batch(number)?, Hand::default());
+        for (ordinal, point) in (first..).zip(points.iter()) {
+            let within = self.cube.within(point.position, level);
+            let choice = sampler.choice(within);
+            if choice.ordinal == ordinal {
+                hand.own.push(*point);
+            } else {
+                for (at, kept) in point.position.into_iter().zip(choice.position) {
+                    hand.squares += u128::from(u64::from(at.abs_diff(kept)).pow(2));
+                }
+                hand.octants[octant(within)].push(*point);
+            }
+        }
+        Ok(hand)
+    }
+
     /// The finest grid whose sample is within the budget, and the points in each octant.
     fn sample(&self, pile: &Pile, level: u32) -> io::Result<(Sampler, [u64; 8])> {
         // A level surface fills at most half the budget, which leaves room for walls and trees.
         let mut bits = ((self.max_points / 2).ilog2() / 2).min(Sampler::MOST_BITS);
+        let worth = pile.count() / (TILES_FOR_A_THREAD * self.max_points as u64);
+        let lanes = rayon::current_num_threads().min(worth as usize).max(1);
+        let share = pile.batches().div_ceil(lanes);
         loop {
-            let (mut sampler, mut counts, mut ordinal) =
-                (Sampler::new(bits, self.max_points), [0; 8], 0);
-            pile.scan(|points| {
-                for point in points {
-                    let within = self.cube.within(point.position, level);
-                    sampler.offer(within, ordinal, point.position);
-                    if sampler.chosen > self.max_points {
-                        return Ok(false);
+            let stretches = (0..lanes).into_par_iter().map(|lane| {
+                let (mut sampler, mut counts) = (Sampler::new(bits, self.max_points), [0; 8]);
+                for number in lane * share..pile.batches().min((lane + 1) * share) {
+                    let (first, points) = pile.batch(number)?;
+                    for (ordinal, point) in (first..).zip(points.iter()) {
+                        let within = self.cube.within(point.position, level);
+                        sampler.offer(within, ordinal, point.position);
+                        if sampler.chosen > self.max_points {
+                            return Ok((sampler, counts));
+                        }
+                        counts[octant(within)] += 1;
                     }
-                    counts[octant(within)] += 1;
-                    ordinal += 1;
+                    self.carry_on(0)?;
                 }
-                self.carry_on(0)
-            })?;
-            if sampler.chosen <= self.max_points {
-                return Ok((sampler, counts));
+                Ok((sampler, counts))
+            });
+            let stretches: Vec<(Sampler, [u64; 8])> = stretches.collect::<io::Result<_>>()?;
+            let joined = stretches
+                .into_iter()
+                .reduce(|(mut sampler, counts), later| {
+                    sampler.absorb(&later.0, self.max_points);
+                    (
+                        sampler,
+                        std::array::from_fn(|octant| counts[octant] + later.1[octant]),
+                    )
+                });
+            if let Some(sample) = joined.filter(|sample| sample.0.chosen <= self.max_points) {
+                return Ok(sample);
             }
             bits -= 1;
         }

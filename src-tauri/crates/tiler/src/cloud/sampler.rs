@@ -73,17 +73,21 @@ impl Sampler {
         }
     }
 
-    /// The slot that the cell of `place` has or may take, and that cell.
     #[inline]
-    fn find(&self, [x, y, z]: [u32; 3]) -> (usize, u32) {
+    fn cell(&self, [x, y, z]: [u32; 3]) -> u32 {
         let shift = 32 - self.bits;
-        let cell = 1 + (x >> shift | y >> shift << self.bits | z >> shift << (2 * self.bits));
+        1 + (x >> shift | y >> shift << self.bits | z >> shift << (2 * self.bits))
+    }
+
+    /// The slot that a cell has or may take.
+    #[inline]
+    fn slot(&self, cell: u32) -> usize {
         let mask = self.slots.len() - 1;
         let mut slot = (u64::from(cell).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize & mask;
         while self.slots[slot].cell != cell && self.slots[slot].cell != 0 {
             slot = (slot + 1) & mask;
         }
-        (slot, cell)
+        slot
     }
 
     /// Of points equally near the centre, the first stays.
@@ -91,22 +95,57 @@ impl Sampler {
     pub fn offer(&mut self, place: [u32; 3], ordinal: u64, position: [i32; 3]) {
         let square = |fraction: u32| ((fraction << self.bits >> 17).abs_diff(1 << 14)).pow(2);
         let off_centre = square(place[0]) + square(place[1]) + square(place[2]);
-        let (slot, cell) = self.find(place);
+        self.weigh(Choice {
+            cell: self.cell(place),
+            off_centre,
+            ordinal,
+            position,
+        });
+    }
+
+    #[inline]
+    fn weigh(&mut self, candidate: Choice) {
+        let slot = self.slot(candidate.cell);
         let choice = &mut self.slots[slot];
-        if choice.cell == 0 || off_centre < choice.off_centre {
+        if choice.cell == 0 || candidate.off_centre < choice.off_centre {
             self.chosen += usize::from(choice.cell == 0);
-            *choice = Choice {
-                cell,
-                off_centre,
-                ordinal,
-                position,
-            };
+            *choice = candidate;
+        }
+    }
+
+    /// As if the points of `later` had been offered next, until more than `most` are chosen.
+    pub fn absorb(&mut self, later: &Self, most: usize) {
+        for &choice in later.slots.iter().filter(|choice| choice.cell != 0) {
+            if self.chosen <= most {
+                self.weigh(choice);
+            }
         }
     }
 
     /// The point that was chosen in the cell of one that was offered.
     #[inline]
     pub fn choice(&self, place: [u32; 3]) -> &Choice {
-        &self.slots[self.find(place).0]
+        &self.slots[self.slot(self.cell(place))]
     }
+}
+
+#[test]
+fn stretches_that_are_sampled_apart_give_the_sample_of_the_whole() {
+    // Each place comes twice, so that ties are settled too.
+    let place = |n: u64| {
+        [0x9e37_79b9, 0x85eb_ca6b, 0xc2b2_ae35].map(|step: u32| step.wrapping_mul(n as u32 % 300))
+    };
+    let sample = |ordinals: std::ops::Range<u64>| {
+        let mut sampler = Sampler::new(2, 64);
+        ordinals.for_each(|n| sampler.offer(place(n), n, [0; 3]));
+        sampler
+    };
+    let (whole, mut joined) = (sample(0..600), sample(0..100));
+    joined.absorb(&sample(100..600), 64);
+    assert_eq!(joined.chosen, whole.chosen);
+    assert!(
+        (0..300)
+            .map(place)
+            .all(|at| joined.choice(at).ordinal == whole.choice(at).ordinal)
+    );
 }

@@ -1,12 +1,14 @@
 //! Turns one part of a feature into vertices: points, lines, surfaces and closed solids.
 
+use std::convert::Infallible;
+
 use earcut::Earcut;
 use glam::DVec3;
 use tegel_content::encode::Mesh;
 use tegel_geo::{Geodetic, ellipsoid::along_normal};
 
 use super::curve::{Cutter, SHORT_EDGE, longest_edge, outline};
-use crate::import::Rings;
+use crate::{import::Rings, memo::Memo};
 
 /// Working space that is reused from part to part.
 #[derive(Default)]
@@ -21,6 +23,7 @@ pub(super) struct Shaper {
     /// Each position in ECEF, and the way up there.
     placed: Vec<(DVec3, DVec3)>,
     tops: Vec<DVec3>,
+    ups: Memo<DVec3>,
 }
 
 impl Shaper {
@@ -173,10 +176,15 @@ impl Shaper {
 
     /// Places and triangulates a flat surface in any attitude, and gives its normal.
     pub fn triangulate_face(&mut self) -> DVec3 {
-        self.place();
+        self.placed.clear();
+        for &[lon, lat, height] in &self.rings.positions {
+            let find = || Ok::<_, Infallible>(Geodetic::from_degrees(lon, lat, 0.0).up());
+            let Ok(up) = self.ups.get([lon, lat], find);
+            self.placed.push((along_normal(up, height), up));
+        }
         let (origin, normal) = (self.placed[0].0, self.normal());
         // Most faces are triangles or convex quadrilaterals, for which a fan will do.
-        let corner = |index: usize| self.placed[index % self.placed.len()].0;
+        let corner = |index: usize| self.placed[index % 4].0;
         let bends_in = |at| {
             (corner(at + 1) - corner(at))
                 .cross(corner(at + 2) - corner(at + 1))

@@ -16,7 +16,7 @@ use super::{
     relief,
     tangle::{Untangled, Untangler},
 };
-use crate::{Cell, METRES_PER_DEGREE, cook::sag};
+use crate::{Cell, METRES_PER_DEGREE, cook::sag, memo::Memo};
 
 const CROSSING: &str = "a ring crosses itself";
 
@@ -69,6 +69,7 @@ pub struct Batch<'a> {
     draft: Draft,
     untangler: Untangler,
     mended: Rings,
+    feet: Memo<[f64; 3]>,
 }
 
 impl<'a> Batch<'a> {
@@ -86,6 +87,7 @@ impl<'a> Batch<'a> {
             draft: Draft::default(),
             untangler: Untangler::default(),
             mended: Rings::default(),
+            feet: Memo::default(),
         }
     }
 
@@ -97,6 +99,12 @@ impl<'a> Batch<'a> {
     /// What explains its coordinates.
     pub fn placement(&self) -> &'a Placement {
         self.placement
+    }
+
+    /// [`Placement::place`], and quicker where positions repeat or lie above each other.
+    #[inline]
+    pub fn locate(&mut self, position: [f64; 3]) -> Result<[f64; 3], Misplaced> {
+        self.placement.place_with(position, &mut self.feet)
     }
 
     /// Sets the feature's id.
@@ -201,9 +209,9 @@ impl<'a> Batch<'a> {
         self.draft.flaw.get_or_insert(reason);
     }
 
-    fn place(&self, rings: &mut Rings) -> Result<(), Misplaced> {
+    fn place(&mut self, rings: &mut Rings) -> Result<(), Misplaced> {
         for position in &mut rings.positions {
-            *position = self.placement.place(*position)?;
+            *position = self.locate(*position)?;
         }
         Ok(())
     }

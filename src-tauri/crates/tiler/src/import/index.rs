@@ -6,6 +6,7 @@ use bytemuck::{cast_slice_mut, try_cast_slice, zeroed_vec};
 use memmap2::Mmap;
 
 use super::record::Entry;
+use crate::pile::read_at;
 
 /// Entries that are at most this far apart share a read.
 const NEAR: u32 = 64;
@@ -59,25 +60,4 @@ impl Index {
         }
         Ok(entries)
     }
-}
-
-#[cfg(unix)]
-pub(super) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(windows)]
-pub(super) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    let mut done = 0;
-    while done < buffer.len() {
-        match std::os::windows::fs::FileExt::seek_read(
-            file,
-            &mut buffer[done..],
-            offset + done as u64,
-        )? {
-            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-            read => done += read,
-        }
-    }
-    Ok(())
 }

@@ -37,8 +37,8 @@ pub use self::{
     record::Rings,
     tangle::{encloses, turn},
 };
-use crate::{Hook, Recipe, Textures, TilerError, assets::Pose, metres};
-use index::{Index, read_at};
+use crate::{Hook, Recipe, Textures, TilerError, assets::Pose, metres, pile::read_at};
+use index::Index;
 use record::{Entry, Record, UNITS_PER_DEGREE};
 
 /// Raise it with any change to the files or to what importing makes of a feature.

@@ -6,7 +6,7 @@ use glam::DMat4;
 use tegel_geo::{Crs, Geodetic};
 
 use super::Ground;
-use crate::{HeightRef, MAX_HEIGHT, Recipe, TilerError};
+use crate::{HeightRef, MAX_HEIGHT, Recipe, TilerError, memo::Memo};
 
 /// A position that is nowhere on Earth, if the CRS is right.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +89,28 @@ impl Placement {
             None => crs.name().into(),
         };
         self.crs.as_ref().map(name).unwrap_or_default()
+    }
+
+    /// [`Self::place`], with the transformation done once for all that is on one plumb line.
+    #[inline]
+    pub(super) fn place_with(
+        &self,
+        position: [f64; 3],
+        feet: &mut Memo<[f64; 3]>,
+    ) -> Result<[f64; 3], Misplaced> {
+        let [x, y, z] = position;
+        if let Some(crs) = self
+            .crs
+            .as_ref()
+            .filter(|crs| !self.direct && !crs.is_geocentric())
+            && let Ok([lon, lat, zero]) = feet.get([x, y], || self.place([x, y, 0.0]))
+        {
+            let height = z * crs.height_unit() + zero;
+            if height.abs() <= MAX_HEIGHT {
+                return Ok([lon, lat, height]);
+            }
+        }
+        self.place(position)
     }
 
     /// A position's longitude, latitude and height.

@@ -64,7 +64,17 @@ impl Untangler {
             return false;
         }
         let facing = vector_area(outline).0.abs().max_position();
-        self.search(outline, [(facing + 1) % 3, (facing + 2) % 3]);
+        let axes = [(facing + 1) % 3, (facing + 2) % 3];
+        // Most faces are quadrilaterals that turn one way at every corner.
+        if let [a, b, c, d] = outline {
+            let [a, b, c, d] = [a, b, c, d].map(|at| DVec2::new(at[axes[0]], at[axes[1]]));
+            let edges = [b - a, c - b, d - c, a - d];
+            let turns = [0, 1, 2, 3].map(|at| edges[at].perp_dot(edges[(at + 1) % 4]));
+            if turns.iter().all(|&turn| turn > 0.0) || turns.iter().all(|&turn| turn < 0.0) {
+                return false;
+            }
+        }
+        self.search(outline, axes);
         self.meetings.iter().any(|meeting| meeting.crosses)
     }
 

@@ -172,7 +172,7 @@ impl<'a> Drawer<'a> {
                     None if self.north_first => [y, x, z],
                     None => [x, y, z],
                 };
-                self.rings.positions.push(batch.placement().place(source)?);
+                self.rings.positions.push(batch.locate(source)?);
             }
             self.rings.end_ring();
         }

@@ -308,12 +308,12 @@ impl Drawer {
         &mut self,
         scanner: &mut Scanner<'_>,
         lists: &Lists<'_>,
-        batch: &Batch<'_>,
+        batch: &mut Batch<'_>,
     ) -> Scan<()> {
         let number = index(scanner)?.ok_or(Stop::End)?;
         let (slot, tag) = (number % REMEMBERED, (self.round, number));
         if self.placed[slot].0 != tag {
-            let placed = batch.placement().place(self.source(number, lists)?);
+            let placed = batch.locate(self.source(number, lists)?);
             self.placed[slot] = (tag, placed.map_err(|misplaced| self.halt(misplaced))?);
         }
         self.rings.positions.push(self.placed[slot].1);
