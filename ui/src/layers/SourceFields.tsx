@@ -12,6 +12,8 @@ import { methodOf } from "./SignInDialog";
 
 const KINDS: Partial<Record<string, string>> = {
   geojson: "GeoJSON",
+  mvt: "Vector tile",
+  builtin: "Built in",
   geojsonseq: "GeoJSON sequence",
   shapefile: "Shapefile",
   geopackage: "GeoPackage",

@@ -17,7 +17,12 @@ import {
   LayerChoice,
   TextFields,
 } from "../formats/ReadingFields";
-import { canBeMap, DrawingFields, SymbolFields } from "../maps/MapFields";
+import {
+  canBeMap,
+  DrawingFields,
+  isVectorTiles,
+  SymbolFields,
+} from "../maps/MapFields";
 import { isModel, ModelFields, ModelTilingFields } from "../models/ModelFields";
 import { isRaster } from "../overlays/look";
 import { LookFields } from "../overlays/LookFields";
@@ -73,7 +78,12 @@ const SECTIONS: LayerSection[] = [
     applies: ({ isMap }) => isMap,
     Fields: SymbolFields,
   },
-  { title: "Coordinates", step: "placement", Fields: CrsFields },
+  {
+    title: "Coordinates",
+    step: "placement",
+    applies: (layer) => !isVectorTiles(layer),
+    Fields: CrsFields,
+  },
   {
     title: "Height",
     step: "placement",
@@ -101,7 +111,7 @@ const SECTIONS: LayerSection[] = [
     applies: (layer) =>
       isModel(layer) || isCloud(layer)
         ? !layer.info?.bounds
-        : !layer.tiled && !!layer.info && !isRaster(layer),
+        : !layer.tiled && !!layer.info && !isRaster(layer) && !layer.isMap,
     closed: ({ info, settings }) => info?.bounds !== null && !settings.place,
     Fields: PlacementFields,
   },
@@ -139,7 +149,7 @@ const SECTIONS: LayerSection[] = [
   {
     title: "Style in exports",
     step: "export",
-    applies: (layer) => !isRaster(layer),
+    applies: (layer) => !isRaster(layer) && !isVectorTiles(layer),
     closed: () => true,
     Fields: BakingFields,
   },

@@ -45,6 +45,9 @@ function fromHex(hex: string): Rgb {
   return [part(1), part(3), part(5)];
 }
 
+/** Whether its tiles come ready-made, rather than cut from features. */
+export const isVectorTiles = ({ isMap, tiled }: Layer) => isMap && !tiled;
+
 export const canBeMap = ({ tiled, info }: Layer) => tiled && !!info?.vector;
 
 export function DrawingFields({ layer }: { layer: Layer }) {

@@ -10,6 +10,10 @@ use tegel_tileset::{Node, Refine, TileId, TileTree};
 
 use crate::{Decision, Query, Residency, Selection, TileSelector, TileState, TileStates, Urgency};
 
+/// Broken tiles give way to finer ones than the view needs for this many levels. Under a server
+/// that fails them all, each further level would be four times the requests.
+const MOST_DETOURS: u8 = 3;
+
 /// Selects by screen-space error, with frustum and horizon culling and mixed `ADD` and `REPLACE`.
 #[derive(Debug, Default)]
 pub struct TilesInView {
@@ -37,6 +41,8 @@ struct Context {
     /// Whether the horizon is near enough to hide anything here.
     horizon: bool,
     guard: Guard,
+    /// How many ancestors gave way only because they are broken.
+    detours: u8,
     /// Whether the camera is inside the ancestor that waits.
     inside_guard: bool,
     /// Under an `ADD` parent, the distance within which a child is worth drawing.
@@ -97,6 +103,7 @@ impl TileSelector for TilesInView {
             planes: Some(PlaneMask::ALL),
             horizon: query.settings.horizon_culling && on_earth,
             guard: Guard::None,
+            detours: 0,
             inside_guard: false,
             add_range: Some(query.range_of(tree.tileset_error(query.root))),
         };
@@ -248,8 +255,11 @@ impl Walk<'_> {
             let distance = node.volume.distance(&self.query.eye).0;
             let range = self.query.affordable_range(node);
             // With no ancestor to stand in for a broken tile, its children do.
-            let forced =
-                node.is_link || state.given_up && !guarded && node.refine == Refine::Replace;
+            let forced = node.is_link
+                || state.given_up
+                    && !guarded
+                    && node.refine == Refine::Replace
+                    && own.detours < MOST_DETOURS;
             if distance < range || forced {
                 self.selection.can_coarsen |= !forced;
                 let mut inner = Context {
@@ -264,6 +274,7 @@ impl Walk<'_> {
                         (Guard::None, (!node.is_link).then_some(range));
                 } else if state.given_up && !guarded {
                     inner.guard = Guard::None;
+                    inner.detours += u8::from(distance >= range);
                 }
                 return Visit::Descend(Frame::new(tile, inner, guarded, self.selection.draw.len()));
             }

@@ -148,7 +148,10 @@ impl Opener {
                 .composition()
                 .map(|_| crate::compose::empty_outlines(&tileset).into())
                 .unwrap_or_default(),
-            frame: if tiling.is_some() || source.raster().is_some() {
+            frame: if tiling.is_some()
+                || source.raster().is_some()
+                || source.vector_tiles().is_some()
+            {
                 LayerFrame::World
             } else {
                 frame(settings, &info).map_err(|p| p.at(input.stored()))?

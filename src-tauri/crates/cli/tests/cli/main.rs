@@ -10,6 +10,7 @@ mod doctor;
 mod doors;
 mod fixtures;
 mod host;
+mod maps;
 mod models;
 mod overlays;
 mod points;

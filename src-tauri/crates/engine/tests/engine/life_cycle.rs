@@ -98,6 +98,19 @@ fn children_stand_in_for_a_broken_root() {
 }
 
 #[test]
+fn a_tree_that_fails_throughout_is_not_searched_to_its_leaves() {
+    let mut scene = Scene::quadtree(6);
+    for level in 0..5 {
+        for index in 0..1 << (2 * level) {
+            let uri = format!("{level}/{}/{}.glb", index >> level, index % (1 << level));
+            scene = scene.serve(&uri, not_found());
+        }
+    }
+    assert!(scene.at_height(2000.0).visible().is_empty());
+    assert_eq!(scene.mapper.failures().count(), 1 + 4 + 16 + 64);
+}
+
+#[test]
 fn a_tile_with_several_contents_appears_and_fails_whole() {
     let root = || {
         tileset(

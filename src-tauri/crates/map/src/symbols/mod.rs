@@ -1,5 +1,6 @@
 //! Labels and icons: how a layer wants them, and where in a tile they may stand.
 
+mod cover;
 mod icon;
 mod look;
 mod sites;

@@ -5,7 +5,8 @@ use std::f64::consts::TAU;
 use glam::{DVec2, DVec3};
 use tegel_geo::{Geodetic, ellipsoid::SEMI_MAJOR};
 
-use crate::mercator::unproject;
+use super::cover::Cover;
+use crate::mercator::{project, unproject};
 use crate::tile::is_own;
 use crate::{EXTENT, Geometry, Point, TileAddress, VectorTile};
 
@@ -59,6 +60,7 @@ pub struct Sites {
     address: TileAddress,
     sites: Vec<Site>,
     lines: Vec<Vec<Point>>,
+    cover: Cover,
 }
 
 fn vector([x, y]: Point) -> DVec2 {
@@ -101,6 +103,7 @@ impl Sites {
             address,
             sites: Vec::new(),
             lines: Vec::new(),
+            cover: Cover::of(tile),
         };
         for anchor in &tile.anchors {
             let size = f64::from(anchor.size);
@@ -175,6 +178,14 @@ impl Sites {
     /// Polygons' sites, then those of points and lines in the order of drawing.
     pub fn all(&self) -> &[Site] {
         &self.sites
+    }
+
+    /// The feature whose polygon is uppermost at a longitude and latitude, give or take some pixels.
+    pub fn covering(&self, [lon, lat]: [f64; 2]) -> Option<u32> {
+        let ([x, y], across) = (project(lon, lat), self.address.across());
+        let corner = [self.address.x, self.address.y].map(f64::from);
+        self.cover
+            .at([x * across - corner[0], y * across - corner[1]])
     }
 
     /// Longitudes and latitudes along a site's line, from the site to its end or its start.

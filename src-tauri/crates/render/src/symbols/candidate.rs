@@ -19,6 +19,18 @@ const DRIFT: f64 = 6.0;
 /// A symbol that is shown stays until its feature is this much smaller than a new one's must be.
 const SLACK: f32 = 0.8;
 
+/// The base map has no names where the eye is lower over the horizon than this, as a sine.
+const LIMB: f64 = 0.25;
+/// What the common schemas of street maps call their layers of small places.
+const MINOR_LAYERS: [&str; 6] = [
+    "poi",
+    "pois",
+    "poi_label",
+    "housenumber",
+    "housenum_label",
+    "addresses",
+];
+
 /// The symbols of the frame before, by [`Candidate::key`]: where each stood, and on which side of
 /// its point.
 pub(super) type Memory = HashMap<u64, Vec<(DVec3, u8)>>;
@@ -34,6 +46,8 @@ pub(super) struct Candidate<'a> {
     pub key: u64,
     /// Its side in the frame before, if it was shown.
     pub held: Option<u8>,
+    /// Whether it is a shop, a house number or the like on a street map, which has thousands.
+    pub is_minor: bool,
     priority: f64,
     /// Metres.
     size: f32,
@@ -52,6 +66,12 @@ pub(super) fn text(value: Property<'_>) -> Cow<'_, str> {
         Property::Float(number) => number.to_string().into(),
         other => other.to_json().to_string().into(),
     }
+}
+
+fn is_minor(tile: &SymbolTile, site: &Site) -> bool {
+    let table = tile.features.locate(site.feature).map(|(table, _)| table);
+    let layer = table.and_then(|table| table.class.as_deref());
+    tile.features.tables().len() > 1 && layer.is_some_and(|name| MINOR_LAYERS.contains(&name))
 }
 
 impl<'a> Candidate<'a> {
@@ -86,6 +106,9 @@ impl<'a> Candidate<'a> {
         {
             return None;
         }
+        if layer.is_base && seen.facing < LIMB {
+            return None;
+        }
         let key = hash((layer.id, &text, icon, std::mem::discriminant(&site.kind)));
         let drift = DRIFT * f64::from(scene.ratio) / seen.scale;
         let mut earlier = memory.get(&key).into_iter().flatten();
@@ -103,13 +126,14 @@ impl<'a> Candidate<'a> {
                     true => 1.0,
                     false => (2.0 * seen.facing as f32).clamp(0.01, 1.0),
                 };
-                (size, em * (0.6 + 0.14 * letters.min(16.0)) / slant)
+                (size, em * (0.6 + 0.14 * letters.min(8.0)) / slant)
             }
             SiteKind::Line { size, .. } => (size, em * (1.0 + 0.3 * letters)),
         };
         let least = if held.is_some() { SLACK * least } else { least };
         (size * seen.scale as f32 >= least).then(|| Self {
             priority: property(&look.priority).as_f64().unwrap_or(f64::MIN),
+            is_minor: is_minor(tile, site),
             held: held.map(|&(_, side)| side),
             tile,
             site,
@@ -129,7 +153,7 @@ pub(super) fn font_size(layer: &SymbolLayer, scene: &Scene) -> f32 {
 }
 
 /// A layer's candidates: by priority; then those that were shown, so that they stay; then points,
-/// and polygons and lines from the largest down; then in the order of the source.
+/// and polygons and lines from the largest down, and minor places last; then in the order of the source.
 pub(super) fn gather<'a>(
     scene: &Scene,
     layer: &'a SymbolLayer<'a>,
@@ -144,6 +168,7 @@ pub(super) fn gather<'a>(
             .extend(sites.filter_map(|site| Candidate::new(scene, layer, tile, site, memory)));
     }
     let order = |it: &Candidate| match it.site.kind {
+        _ if it.is_minor => (it.held.is_none(), 3),
         SiteKind::Point => (it.held.is_none(), 0),
         SiteKind::Area { .. } => (it.held.is_none(), 1),
         SiteKind::Line { .. } => (it.held.is_none(), 2),

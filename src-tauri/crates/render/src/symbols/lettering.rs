@@ -11,7 +11,7 @@ use crate::overlay::{Fonts, printable};
 
 const LINE_HEIGHT: f32 = 1.2 * EM;
 /// A wider label is broken into lines, except along a line.
-const WIDEST: f32 = 8.5 * EM;
+const WIDEST: f32 = 7.0 * EM;
 /// Labels that have gone unused are forgotten when this many others have been used.
 const GENERATION: usize = 8192;
 

@@ -48,6 +48,8 @@ pub struct SymbolLayer<'a> {
     pub clearance: f32,
     /// Whether these are the base map's, which fade with it and lie under every layer.
     pub is_base: bool,
+    /// Whether its polygons hide the base map. A name under one is left out, lest its ends show.
+    pub is_opaque: bool,
     /// Its tiles that are drawn.
     pub tiles: Vec<SymbolTile<'a>>,
 }
@@ -63,6 +65,22 @@ pub struct SymbolTile<'a> {
     pub styles: &'a [FeatureStyle],
     /// The index in [`crate::Frame::items`] that picking an icon gives, if it can be picked.
     pub item: Option<usize>,
+}
+
+impl SymbolLayer<'_> {
+    fn hides(&self, degrees: [f64; 2]) -> bool {
+        let hides = |tile: &SymbolTile| {
+            let style = |feature| {
+                tile.styles
+                    .get(feature as usize)
+                    .copied()
+                    .unwrap_or_default()
+            };
+            let style = tile.sites.covering(degrees).map(style);
+            style.is_some_and(|style: FeatureStyle| style.visible && style.color[3] > 127)
+        };
+        self.is_opaque && self.tiles.iter().any(hides)
+    }
 }
 
 /// A symbol that found room.

@@ -23,6 +23,8 @@ use crate::{Frame, Rgba};
 /// The room in pixels that a new symbol needs round it, and that one needs to stay. The
 /// difference keeps two that nearly touch from taking turns.
 const PADDING: [f32; 2] = [3.0, 0.5];
+/// The room that a minor place needs besides, so that they do not fill every gap.
+const MINOR_AIR: f32 = 18.0;
 /// The least distance in pixels between two of the same label on lines, or on pieces of polygons.
 const REPEAT: f32 = 260.0;
 /// The same for an icon without text on lines.
@@ -82,7 +84,8 @@ impl Round<'_> {
     }
 
     fn has_room(&mut self, boxes: &[Bounds], candidate: &Candidate) -> bool {
-        let padding = PADDING[usize::from(candidate.held.is_some())] * self.scene.ratio;
+        let air = if candidate.is_minor { MINOR_AIR } else { 0.0 };
+        let padding = (air + PADDING[usize::from(candidate.held.is_some())]) * self.scene.ratio;
         let has_room = boxes.iter().all(|&it| self.grid.is_free(it, padding));
         if !has_room {
             self.refused.extend(boxes);
@@ -226,6 +229,10 @@ impl Placer {
             let ink = own.unwrap_or(frame.theme.palette().text);
             let halo = (layer.look.halo as f32).clamp(0.0, 16.0) * frame.pixel_ratio;
             for candidate in gather(&round.scene, layer, &earlier) {
+                let hides = |over: &SymbolLayer| over.hides(candidate.site.degrees);
+                if layer.is_base && frame.symbols.layers.iter().any(hides) {
+                    continue;
+                }
                 let Some((sketch, side)) = round.try_out(layer, &candidate) else {
                     continue;
                 };

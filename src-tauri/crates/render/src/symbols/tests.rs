@@ -13,6 +13,7 @@ use crate::overlay::Fonts;
 /// One layer, cut into the tiles of one zoom round a place, and a camera over it.
 struct Map {
     tiles: Vec<(Sites, VectorTile)>,
+    base: Vec<(Sites, VectorTile)>,
     look: SymbolLook,
     styles: Vec<FeatureStyle>,
     view: View,
@@ -94,6 +95,7 @@ impl Map {
                 label: Some("name".into()),
                 ..SymbolLook::default()
             },
+            base: Vec::new(),
             styles: Vec::new(),
             view: over(0.0, 0.0, HEIGHT),
             flatness: 0.0,
@@ -110,13 +112,28 @@ impl Map {
             styles: &self.styles,
             item: None,
         });
-        let layers = [SymbolLayer {
+        let layer = SymbolLayer {
             id: 1,
             look: &self.look,
             clearance: 0.0,
             is_base: false,
+            is_opaque: true,
             tiles: tiles.collect(),
-        }];
+        };
+        let names = self.base.iter().map(|(sites, tile)| SymbolTile {
+            sites,
+            features: &tile.features,
+            styles: &[],
+            item: None,
+        });
+        let base = SymbolLayer {
+            id: 0,
+            is_base: true,
+            is_opaque: false,
+            tiles: names.collect(),
+            ..layer.clone()
+        };
+        let layers = [base, layer];
         let frame = Frame {
             flatness: self.flatness,
             symbols: Symbols {
@@ -269,6 +286,19 @@ fn a_hidden_feature_has_no_label_and_leaves_its_room() {
     map.styles = vec![FeatureStyle::default(); 2];
     map.styles[0].visible = false;
     assert_eq!(map.texts(), ["Second"]);
+}
+
+#[test]
+fn the_base_map_has_no_name_under_a_polygon() {
+    let mut map = Map::new(&[square("", 0.2)], 9);
+    map.base = cut(
+        &[point("Under", 0.18, -0.1), point("Beside", -0.22, 0.1)],
+        8,
+    );
+    assert_eq!(map.texts(), ["Beside"]);
+    map.styles = vec![FeatureStyle::default()];
+    map.styles[0].visible = false;
+    assert_eq!(map.texts(), ["Beside", "Under"]);
 }
 
 #[test]

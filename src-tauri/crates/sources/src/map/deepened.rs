@@ -66,7 +66,11 @@ impl VectorTiles for Deepened {
             } else if own == address && layers.is_empty() {
                 return self.inner.tile(address).await;
             }
-            let whole = self.shared(own).await?;
+            let whole = match self.shared(own).await {
+                // The broken tile has said so itself, and leaves a hole no larger than it is.
+                Err(error) if own != address && !error.is_transient() => Arc::default(),
+                whole => whole?,
+            };
             let wanted = move |name: &str| layers.is_empty() || layers.iter().any(|it| it == name);
             workers::preview(move || Ok(whole.part(own, address, wanted))).await
         })

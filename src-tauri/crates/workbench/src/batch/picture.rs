@@ -132,7 +132,8 @@ impl Batch {
             on_earth: camera.on_earth,
             flatness: stage.flatness,
         };
-        let picture = Picture::compose(subject);
+        let mut picture = Picture::compose(subject);
+        picture.overlay.credit.take_if(|_| !options.basemap);
         let raster_tiles = stage.draping.count(IndexState::Resident);
         if let (0, Some(fault)) = (picture.items.len() + raster_tiles, faults.first()) {
             return Err(Problem::new(format!("nothing could be drawn: {fault}")));

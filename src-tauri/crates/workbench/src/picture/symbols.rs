@@ -47,6 +47,7 @@ impl<'a> Picture<'a> {
                 look: &NAMES[usize::from(dark)],
                 clearance: 0.0,
                 is_base: true,
+                is_opaque: false,
                 tiles: contents.filter_map(|loaded| tile(loaded, None)).collect(),
             });
             credits.push(world::CREDIT);
@@ -55,25 +56,26 @@ impl<'a> Picture<'a> {
             let owners = self.owners.iter().enumerate();
             let own = owners.filter(|(_, (owner, _))| owner.id == layer.id);
             let own: Vec<(usize, &'a Loaded)> = own.map(|(item, it)| (item, it.1)).collect();
-            if own.is_empty() || !layer.host.is_vector_map() {
+            let is_map = !own.is_empty() && layer.host.is_vector_map();
+            let credit = layer
+                .host
+                .credit
+                .as_deref()
+                .filter(|it| !credits.contains(it));
+            credits.extend(credit.filter(|_| is_map || layer.host.is_raster()));
+            if !is_map {
                 continue;
             }
-            credits.extend(
-                layer
-                    .host
-                    .credit
-                    .as_deref()
-                    .filter(|it| !credits.contains(it)),
-            );
             let maps = own.iter().filter_map(|(_, loaded)| loaded.map.as_deref());
-            let diameters = maps
-                .flat_map(|map| brushes(layer, map, dark))
-                .map(|it| it.diameter);
+            let brushes: Vec<_> = maps.flat_map(|map| brushes(layer, map, dark)).collect();
             let tiles = own.iter().filter_map(|&(item, it)| tile(it, Some(item)));
             self.symbols.push(SymbolLayer {
                 id: layer.id.into(),
                 look: &layer.host.symbols,
-                clearance: diameters.fold(0.0, f32::max) / 2.0,
+                clearance: brushes
+                    .iter()
+                    .fold(0.0, |most, it| (it.diameter / 2.0).max(most)),
+                is_opaque: brushes.iter().any(|brush| brush.fill[3] > 127),
                 is_base: false,
                 tiles: tiles.collect(),
             });
