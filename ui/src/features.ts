@@ -13,6 +13,7 @@ import { network } from "./network/feature";
 import { overlays } from "./overlays/feature";
 import { project } from "./project/feature";
 import { replay } from "./replay/feature";
+import { services } from "./services/feature";
 import { styling } from "./styling/feature";
 import { serving } from "./serving/feature";
 import { theme } from "./theme/feature";
@@ -39,5 +40,6 @@ export const FEATURES: Feature[] = [
   replay,
   doctor,
   attributes,
+  services,
   theme,
 ];

@@ -20,6 +20,7 @@ import {
 } from "./editing";
 import { ExportStep, STEP_OF } from "./ExportStep";
 import { Refusal } from "./fields";
+import { MixedDetail } from "./MixedDetail";
 import { Outline } from "./Outline";
 import { SchemeStep } from "./SchemeStep";
 import { Start } from "./Start";
@@ -40,6 +41,8 @@ export function BuilderPanel() {
   useEffect(() => {
     if (starting) return () => useHand.setState({ starting: false });
   }, [starting, layer?.id]);
+  if (layer?.settings.service.far && !starting)
+    return <MixedDetail layer={layer} />;
   if (!layer?.composition || starting) return <Start layer={layer} />;
   return (
     <Composer key={layer.id} layer={layer.id} revision={layer.composition} />

@@ -7,6 +7,7 @@ import { Empty } from "../controls/readouts";
 import { attempt } from "../controls/Toasts";
 import { drawArea } from "../viewport/area";
 import { chooseContents, compose } from "./editing";
+import { MixedDetailStart } from "./MixedDetail";
 
 export const isEditable = (layer?: Layer): layer is Layer =>
   layer?.info?.kind === "3dtiles" && layer.composition === null;
@@ -79,6 +80,7 @@ export function Start({ layer }: { layer?: Layer }) {
         Lay out tiles yourself, and give them models and other tilesets. Edits
         are kept in the project; no original is touched.
       </Empty>
+      <MixedDetailStart />
     </div>
   );
 }

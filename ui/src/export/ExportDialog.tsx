@@ -8,6 +8,7 @@ import { Checkbox } from "../controls/inputs";
 import { Notice, type Message } from "../controls/readouts";
 import { messageOf } from "../controls/Toasts";
 import { isRaster } from "../overlays/look";
+import { DownloadEstimate } from "../services/Download";
 import { DestinationFields, useDestination } from "./Destination";
 
 const isReady = (layer: Layer) => layer.state.type === "ready";
@@ -84,6 +85,9 @@ export function ExportDialog({
         </div>
       </Field>
       <DestinationFields destination={destination} />
+      {exported.map((layer) => (
+        <DownloadEstimate key={layer.id} layer={layer} />
+      ))}
       {problem && <Notice severity="error" {...problem} />}
     </Dialog>
   );

@@ -119,7 +119,7 @@ function Steps({ layer, step }: { layer: Layer; step: WizardStep }) {
               <DestinationFields destination={destination} />
             </Section>
           )}
-          {step === "tiling" && !layer.tiled && (
+          {step === "tiling" && !layer.tiled && !layer.info?.service && (
             <p className="quiet layer-notices">
               {layer.info?.raster
                 ? "A raster is cut into map tiles as it is exported."
@@ -192,7 +192,7 @@ function Forecast({
   };
   return (
     <>
-      {layer.tiled && (
+      {layer.tiled && (estimate ?? !layer.info?.service) && (
         <dl
           className="estimates"
           aria-label="Estimates"

@@ -32,6 +32,8 @@ export function LayerNotices({ layer }: { layer: Layer }) {
 function Failure({ layer, problem }: { layer: Layer; problem: Problem }) {
   // Shown here with its remedies, it need not also wait in the corner.
   useEffect(() => retract(problem.message), [problem]);
+  if (problem.kind === "needsLayer")
+    return <Notice severity="info" message="choose the layers to show" />;
   const likelyCodes =
     problem.kind === "needsCrs" ? problem.help?.match(/EPSG:\d+/g) : null;
   return (

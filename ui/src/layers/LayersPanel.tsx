@@ -98,9 +98,12 @@ function LayerItem({ layer, active }: { layer: Layer; active: boolean }) {
             fraction={state.progress.fraction}
           />
         )}
-        {state.type === "failed" && (
-          <StateMark named look={TILE_LOOKS.failed} />
-        )}
+        {state.type === "failed" &&
+          (state.problem.kind === "needsLayer" ? (
+            <Badge tone="accent">choose layers</Badge>
+          ) : (
+            <StateMark named look={TILE_LOOKS.failed} />
+          ))}
       </button>
       <span className="row item-actions">
         <MenuButton

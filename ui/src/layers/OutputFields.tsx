@@ -10,19 +10,7 @@ import { FilterInput } from "../styling/FilterInput";
 import { drawArea } from "../viewport/area";
 
 export function SubsetFields({ layer }: { layer: Layer }) {
-  const {
-    filter,
-    recipe: { bbox },
-  } = layer.settings;
-  const draw = async () => {
-    const area = await drawArea();
-    if (area?.onEarth)
-      editRecipe(layer, {
-        bbox: area.bounds.map((degrees) =>
-          Number(degrees.toFixed(6)),
-        ) as typeof area.bounds,
-      });
-  };
+  const { filter } = layer.settings;
   return (
     <>
       <Field
@@ -36,24 +24,38 @@ export function SubsetFields({ layer }: { layer: Layer }) {
           onChange={(next) => editLayer(layer, () => ({ filter: next }))}
         />
       </Field>
-      {layer.tiled && (
-        <Field
-          label="Only within"
-          hint={bbox?.join(", ") ?? "Keeps what touches a rectangle."}
-        >
-          <Button icon={SquareDashed} onClick={() => attempt(draw)}>
-            Draw an area
-          </Button>
-          {bbox && (
-            <IconButton
-              icon={X}
-              label="Clear the area"
-              onClick={() => editRecipe(layer, { bbox: null })}
-            />
-          )}
-        </Field>
-      )}
+      {layer.tiled && <AreaField layer={layer} />}
     </>
+  );
+}
+
+export function AreaField({ layer }: { layer: Layer }) {
+  const { bbox } = layer.settings.recipe;
+  const draw = async () => {
+    const area = await drawArea();
+    if (area?.onEarth)
+      editRecipe(layer, {
+        bbox: area.bounds.map((degrees) =>
+          Number(degrees.toFixed(6)),
+        ) as typeof area.bounds,
+      });
+  };
+  return (
+    <Field
+      label="Only within"
+      hint={bbox?.join(", ") ?? "Keeps what touches a rectangle."}
+    >
+      <Button icon={SquareDashed} onClick={() => attempt(draw)}>
+        Draw an area
+      </Button>
+      {bbox && (
+        <IconButton
+          icon={X}
+          label="Clear the area"
+          onClick={() => editRecipe(layer, { bbox: null })}
+        />
+      )}
+    </Field>
   );
 }
 

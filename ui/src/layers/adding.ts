@@ -34,7 +34,7 @@ export const addFolder = async () =>
 
 export async function addUrl() {
   const hint =
-    "A tileset or a data file. If the server wants credentials, you are asked next.";
+    "A tileset, a data file, or any address of a WMS, WMTS, WFS or OGC API. If the server wants credentials, you are asked next.";
   const url = await askText({
     title: "Add from a URL",
     label: "URL",

@@ -1,6 +1,7 @@
 // The sections of a layer's settings. The layer panel shows them all, the wizard step by step.
 import type { ComponentType } from "react";
 import type { Layer } from "../api/generated";
+import { MixedDetailFields } from "../builder/MixedDetail";
 import { Section } from "../controls/readouts";
 import {
   CreditFields,
@@ -29,6 +30,10 @@ import { LookFields } from "../overlays/LookFields";
 import { OverlayFields } from "../overlays/OverlayFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
 import { ExtentFields, hasExtent, RasterFacts } from "../rasters/RasterFields";
+import { DownloadFields } from "../services/Download";
+import { RequestFields } from "../services/RequestFields";
+import { isService, needsLayer } from "../services/service";
+import { ServiceLayers } from "../services/ServiceLayers";
 import { CrsFields } from "./CrsFields";
 import { EncodingFields } from "./EncodingFields";
 import { BakingFields, SubsetFields } from "./OutputFields";
@@ -52,6 +57,24 @@ interface LayerSection {
 const isTiled = (layer: Layer) => layer.tiled && !isModel(layer);
 
 const SECTIONS: LayerSection[] = [
+  {
+    title: "Service",
+    step: "source",
+    applies: isService,
+    Fields: ServiceLayers,
+  },
+  {
+    title: "Requests",
+    step: "source",
+    applies: ({ info }) => !!info?.service,
+    Fields: RequestFields,
+  },
+  {
+    title: "Mixed detail",
+    step: "tiling",
+    applies: ({ settings }) => !!settings.service.far,
+    Fields: MixedDetailFields,
+  },
   { title: "Colours", step: "style", applies: isRaster, Fields: LookFields },
   { title: "Overlay", applies: isRaster, Fields: OverlayFields },
   { title: "Extent", step: "source", applies: hasExtent, Fields: ExtentFields },
@@ -60,7 +83,7 @@ const SECTIONS: LayerSection[] = [
   {
     title: "Source layers",
     step: "source",
-    applies: hasLayers,
+    applies: (layer) => hasLayers(layer) && !isService(layer),
     Fields: LayerChoice,
   },
   {
@@ -141,6 +164,12 @@ const SECTIONS: LayerSection[] = [
     Fields: SubsetFields,
   },
   {
+    title: "To export",
+    step: "export",
+    applies: ({ info }) => !!info?.service,
+    Fields: DownloadFields,
+  },
+  {
     title: "Output",
     step: "export",
     applies: ({ tiled }) => tiled,
@@ -172,6 +201,7 @@ export function LayerSections({
   step?: WizardStep;
 }) {
   return SECTIONS.filter((section) => !step || section.step === step)
+    .filter((section) => section.step === "source" || !needsLayer(layer))
     .filter(({ applies }) => applies?.(layer) ?? true)
     .map(({ title, closed, Fields }) => (
       <Section key={title} title={title} closed={!step && closed?.(layer)}>

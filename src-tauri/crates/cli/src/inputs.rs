@@ -39,6 +39,8 @@ pub struct ReadFlags {
     headers: Vec<String>,
     #[command(flatten)]
     source: SourceFlags,
+    #[command(flatten)]
+    service: crate::services::ServiceFlags,
 }
 
 #[derive(Args, Default)]
@@ -172,6 +174,7 @@ impl ReadFlags {
             }
             tiling.apply(settings);
             self.source.apply(&mut settings.recipe);
+            self.service.apply(&mut settings.service);
             lay(&mut settings.recipe.crs, &self.crs.clone().map(Some));
             lay(&mut settings.recipe.bbox, &self.bbox.map(Some));
             lay(&mut settings.recipe.extent, &self.extent.map(Some));

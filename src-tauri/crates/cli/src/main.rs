@@ -7,6 +7,7 @@ mod inputs;
 mod maps;
 mod query;
 mod rasters;
+mod services;
 mod studio;
 mod summary;
 mod terminal;

@@ -103,7 +103,7 @@ pub fn info(info: &Info) -> Vec<String> {
             info.size.map(|[x, y, z]| format!("{x} × {y} × {z} m")),
         ),
         ("raster", info.raster.as_ref().map(crate::rasters::describe)),
-        ("layers", Some(layers.join(", "))),
+        ("layers", info.service.is_none().then(|| layers.join(", "))),
         ("lods", Some(lods.join(", "))),
         ("fields", Some(fields.join(", "))),
         ("credit", info.copyright.clone()),
@@ -115,6 +115,7 @@ pub fn info(info: &Info) -> Vec<String> {
                 value.filter(|value| !value.is_empty())?
             ))
         })
+        .chain(info.service.iter().flat_map(crate::services::layers))
         .collect()
 }
 

@@ -173,6 +173,22 @@ fn corner(crs: &Crs, [a, b]: [f64; 2], north_first: bool) -> [f64; 2] {
     [x, y]
 }
 
+/// The pixel of a world-wide grid that a rounded one stands for. Half way round the world, the
+/// rounding would add up to metres.
+fn exact(crs: &Crs, cell: f64) -> f64 {
+    let world = match crs.code() {
+        _ if crs.is_geographic() => 360.0,
+        Some(3857) => 2.0 * HALF_WORLD,
+        _ => return cell,
+    };
+    let nearest = world / libm::exp2(libm::log2(world / cell).round());
+    if (cell / nearest - 1.0).abs() < 1e-5 {
+        nearest
+    } else {
+        cell
+    }
+}
+
 impl MatrixSet {
     /// The side of a pixel at a scale of 1 to `denominator`, in the units of `crs`.
     pub fn cell_at(crs: &Crs, denominator: f64) -> f64 {
@@ -227,7 +243,10 @@ impl MatrixSet {
             let (crs, stated) = (crs.as_ref()?, matrix.child("TopLeftCorner")?.numbers()?);
             Matrix::checked(
                 matrix.text_at("Identifier")?,
-                Self::cell_at(crs, matrix.number_at("ScaleDenominator")?),
+                exact(
+                    crs,
+                    Self::cell_at(crs, matrix.number_at("ScaleDenominator")?),
+                ),
                 corner(crs, *stated.first_chunk()?, crs.is_north_first()),
                 ["TileWidth", "TileHeight", "MatrixWidth", "MatrixHeight"]
                     .map(|name| matrix.number_at(name)),
@@ -269,7 +288,7 @@ impl MatrixSet {
             let upward = stated["cornerOfOrigin"] == "bottomLeft";
             let mut matrix = Matrix::checked(
                 text(stated, &["/id", "/identifier"])?,
-                stated["cellSize"].as_f64().or_else(scale)?,
+                exact(&crs, stated["cellSize"].as_f64().or_else(scale)?),
                 match point {
                     [north, east] if upward && north_first => [east, north],
                     _ if upward => point,

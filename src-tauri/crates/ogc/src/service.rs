@@ -167,7 +167,8 @@ pub struct Service {
     pub pages: bool,
     /// Whether it says that it compares properties.
     pub filters: bool,
-    pub(crate) info_formats: Vec<String>,
+    /// The formats in which it says what lies at a point of a map.
+    pub info_formats: Vec<String>,
 }
 
 impl Service {
@@ -195,6 +196,30 @@ impl Service {
     pub fn begins(head: &[u8]) -> bool {
         let root = xml::root_name(&xml::decode(head));
         root.is_some_and(|root| root.ends_with("Capabilities"))
+    }
+
+    /// Where one of its links leads, if it is reached at `base`. A server that misstates its own
+    /// address does so in its links too.
+    pub fn link(&self, base: &Url, href: &str) -> Option<Url> {
+        let url = base
+            .join(href)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https"))?;
+        let stated = self
+            .endpoint
+            .as_deref()
+            .and_then(|stated| base.join(stated).ok());
+        if stated.is_none_or(|stated| stated.origin() != url.origin())
+            || url.origin() == base.origin()
+        {
+            return Some(url);
+        }
+        let mut near = base.clone();
+        near.set_query(url.query());
+        if url.query().is_none() {
+            near.set_path(url.path());
+        }
+        Some(near)
     }
 
     /// The layer of this name.

@@ -215,6 +215,12 @@ impl Element {
         })
     }
 
+    /// Those of [`Self::walk`] that have an id, with that.
+    pub fn by_id(&self) -> impl Iterator<Item = (&str, &Self)> {
+        self.walk()
+            .filter_map(|element| Some((element.attribute("id")?, element)))
+    }
+
     /// The numbers in its text, if it has nothing else.
     pub fn numbers(&self) -> Option<Vec<f64>> {
         let words = self

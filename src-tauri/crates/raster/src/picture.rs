@@ -214,10 +214,17 @@ impl Picture {
                 .map(|(a, b, share)| (a as usize, b as usize, share))
                 .collect()
         };
-        let (columns, width, pixels) = (around(0), self.size[0] as usize, self.pixels());
+        self.blended(&around(0), &around(1))
+    }
+
+    /// A new picture, each of whose columns and rows lies between two of this one's: their
+    /// indices, and the second's share in 256ths.
+    pub fn blended(&self, columns: &[(usize, usize, u32)], rows: &[(usize, usize, u32)]) -> Self {
+        let size = [columns.len() as u32, rows.len() as u32];
+        let (width, pixels) = (self.size[0] as usize, self.pixels());
         let mut rgba = Vec::with_capacity(size[0] as usize * size[1] as usize * 4);
-        for (upper, lower, down) in around(1) {
-            for &(left, right, across) in &columns {
+        for &(upper, lower, down) in rows {
+            for &(left, right, across) in columns {
                 let quad = [(upper, left), (upper, right), (lower, left), (lower, right)];
                 rgba.extend(blend(
                     quad.map(|(y, x)| pixels[y * width + x]),

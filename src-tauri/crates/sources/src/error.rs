@@ -13,6 +13,8 @@ pub enum SourceErrorKind {
     NeedsCrs,
     /// The user must say where a raster lies.
     NeedsExtent,
+    /// The user must choose among a service's layers.
+    NeedsLayer,
     /// The server wants credentials.
     NeedsAuth,
     /// The job was cancelled.

@@ -16,7 +16,7 @@ use crate::{
     features,
     imported::{Imported, Job},
     imports::{Imports, Key},
-    sample,
+    sample, service,
     tiled::Tiled,
     workers,
 };
@@ -42,11 +42,12 @@ const DEFAULT_MEMORY: u64 = 512 << 20;
 /// ```
 #[derive(Clone)]
 pub struct TileSetFactory {
-    fetcher: Fetcher,
-    imports: Arc<Imports>,
-    memory: usize,
+    pub(crate) fetcher: Fetcher,
+    pub(crate) imports: Arc<Imports>,
+    pub(crate) memory: usize,
     stated_memory: Option<u64>,
-    access: Access,
+    pub(crate) access: Access,
+    pub(crate) asking: crate::Asking,
     look: tegel_raster::Look,
 }
 
@@ -70,6 +71,7 @@ impl TileSetFactory {
             stated_memory: None,
             access: Access::default(),
             look: Default::default(),
+            asking: Default::default(),
         }
     }
 
@@ -97,6 +99,9 @@ impl TileSetFactory {
         progress: &Progress,
     ) -> Result<Arc<dyn Source>, SourceError> {
         recipe.check()?;
+        if let Some(service) = service::named(self, input, progress).await? {
+            return service.open(recipe, baking, progress).await;
+        }
         let loaded = match (
             self.load_meshed(input, recipe, progress).await,
             baking.placement,
@@ -113,9 +118,13 @@ impl TileSetFactory {
             }
             (loaded, _) => loaded,
         };
-        let (key, import, name) = match loaded? {
-            Opened::Tiles(source) => return Ok(source),
-            Opened::Imported { key, import, name } => (key, import, name),
+        let (key, import, name) = match loaded {
+            Ok(Opened::Tiles(source)) => return Ok(source),
+            Ok(Opened::Imported { key, import, name }) => (key, import, name),
+            Err(error) => {
+                let service = service::behind(self, input, error, progress).await?;
+                return service.open(recipe, baking, progress).await;
+            }
         };
         progress.begin(Stage::Planning, 0);
         let identity = blake3::hash(format!("{key} {recipe:?} {baking:?}").as_bytes());
@@ -139,10 +148,17 @@ impl TileSetFactory {
         recipe: &Recipe,
         progress: &Progress,
     ) -> Result<Info, SourceError> {
-        Ok(match self.load_meshed(input, recipe, progress).await? {
-            Opened::Tiles(source) => source.info(),
-            Opened::Imported { import, name, .. } => import.info(&stem(&name), recipe),
-        })
+        let service = match service::named(self, input, progress).await? {
+            Some(service) => service,
+            None => match self.load_meshed(input, recipe, progress).await {
+                Ok(Opened::Tiles(source)) => return Ok(source.info()),
+                Ok(Opened::Imported { import, name, .. }) => {
+                    return Ok(import.info(&stem(&name), recipe));
+                }
+                Err(error) => service::behind(self, input, error, progress).await?,
+            },
+        };
+        service.info(recipe, progress).await
     }
 
     async fn load(

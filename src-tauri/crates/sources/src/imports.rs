@@ -40,6 +40,12 @@ impl Imports {
         }
     }
 
+    /// A folder beside the imports that goes when it is dropped, or else once it is abandoned.
+    pub fn scratch_folder(&self) -> io::Result<tempfile::TempDir> {
+        fs::create_dir_all(&self.folder)?;
+        tempfile::TempDir::with_prefix_in("staging-", &self.folder)
+    }
+
     /// All that an import depends on. `reader` names the format's reader and its version.
     pub fn key(reader: &str, content: &[u8], recipe: &Recipe) -> Key {
         let settings = format!(

@@ -80,6 +80,10 @@ pub struct Info {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub raster: Option<crate::RasterInfo>,
+    /// Present where it is a WMS, a WMTS, a WFS or an OGC API.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub service: Option<crate::ServiceInfo>,
     /// Its layers.
     pub layers: Vec<InputLayer>,
     /// Its features' properties.
@@ -130,6 +134,7 @@ impl Info {
                 .bounds()
                 .map(|bounds| bounds.map(|degrees| (degrees * 1e7).round() / 1e7)),
             features: Some(import.features() + import.skipped()),
+            service: None,
             tiles: None,
             points: None,
             triangles: None,

@@ -24,6 +24,7 @@ mod model;
 mod pyramid;
 mod raster;
 mod sample;
+mod service;
 mod source;
 mod store;
 mod terrain;
@@ -47,6 +48,10 @@ pub use self::{
     las::is_point_cloud,
     map::{DrawAs, FeatureTiles, Ids, VectorTiles, base_map, features_as_map},
     raster::{BandInfo, Raster, RasterInfo, fetch as fetch_tiles, paint, sample, values_at},
+    service::{
+        Asking, Axes, Download, Far, Identified, Live, Offer, ServiceInfo, ServiceKind,
+        ServiceLayer, ServiceOptions,
+    },
     source::{Answer, Reading, Source},
     store::{
         DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, template_without_secrets, tiles_over,

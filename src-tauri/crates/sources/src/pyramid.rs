@@ -70,7 +70,7 @@ pub(crate) fn error_of(metres: f64, tile_pixels: f64) -> f64 {
 }
 
 /// An area as one box, or as two where it crosses the antimeridian.
-fn halves([west, south, east, north]: [f64; 4]) -> Vec<[f64; 4]> {
+pub(crate) fn halves([west, south, east, north]: [f64; 4]) -> Vec<[f64; 4]> {
     if west <= east {
         return vec![[west, south, east, north]];
     }

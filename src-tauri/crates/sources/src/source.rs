@@ -5,7 +5,7 @@ use std::{pin::Pin, sync::Arc};
 use tegel_fetch::{Reply, Scope, Url};
 use tegel_tiler::Tiling;
 
-use crate::{Info, Raster, SourceError, VectorTiles};
+use crate::{Info, Live, Raster, SourceError, VectorTiles};
 
 /// What a source is working on. It runs under any executor, and dropping it cancels the work.
 pub type Answer<'a, T> = Pin<Box<dyn Future<Output = Result<T, SourceError>> + Send + 'a>>;
@@ -41,6 +41,11 @@ pub trait Source: Send + Sync {
 
     /// Its vector tiles, if it is drawn as a map.
     fn vector_tiles(&self) -> Option<&Arc<dyn VectorTiles>> {
+        None
+    }
+
+    /// The service behind it, if that is asked for more as it is looked at.
+    fn live(&self) -> Option<&dyn Live> {
         None
     }
 

@@ -52,6 +52,14 @@ const FLAGS: &[(&str, &str)] = &[
     ("/recipe/unit", "--unit"),
     ("/recipe/maxTriangles", "--max-triangles"),
     ("/recipe/textures", "--textures"),
+    ("/service/offer", "--offer"),
+    ("/service/style", "--service-style"),
+    ("/service/format", "--service-format"),
+    ("/service/time", "--time"),
+    ("/service/axes", "--axes"),
+    ("/service/matrixSet", "--matrix-set"),
+    ("/service/resolution", "--resolution"),
+    ("/service/maxAge", "--max-age"),
     ("/styleFile", "--style"),
 ];
 

@@ -16,6 +16,7 @@ mod ground;
 mod handle;
 mod hosting;
 mod input;
+mod live;
 mod lookout;
 mod map_layer;
 mod opening;

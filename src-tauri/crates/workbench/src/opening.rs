@@ -21,6 +21,8 @@ pub(crate) struct Opener {
     factory: TileSetFactory,
     headers: Vec<Header>,
     purpose: Purpose,
+    /// The filter that a service is told of, where a layer has none.
+    hint: String,
 }
 
 /// A source with its root document read.
@@ -46,6 +48,7 @@ impl Opener {
             fetcher,
             headers,
             purpose: Purpose::Preview,
+            hint: String::new(),
             factory: memory
                 .into_iter()
                 .fold(factory, TileSetFactory::with_memory),
@@ -65,10 +68,30 @@ impl Opener {
         }
     }
 
+    /// An opener whose services may leave out what `filter` does not pass.
+    pub fn hinting(&self, filter: &str) -> Self {
+        Self {
+            hint: filter.into(),
+            ..self.clone()
+        }
+    }
+
     /// The factory as a layer's settings want it.
     pub fn factory(&self, settings: &LayerSettings) -> TileSetFactory {
+        self.factory_asking(settings, false)
+    }
+
+    /// `afresh` has a service asked for everything again.
+    fn factory_asking(&self, settings: &LayerSettings, afresh: bool) -> TileSetFactory {
+        let filter = Some(&settings.filter).filter(|own| !own.is_empty());
         let factory = self.factory.clone().with_access(self.access(settings));
-        factory.with_look(settings.raster.clone())
+        factory
+            .with_look(settings.raster.clone())
+            .with_asking(tegel_sources::Asking {
+                options: settings.service.clone(),
+                filter: filter.unwrap_or(&self.hint).clone(),
+                since: afresh.then(std::time::SystemTime::now),
+            })
     }
 
     pub fn access(&self, settings: &LayerSettings) -> Access {
@@ -120,7 +143,7 @@ impl Opener {
         {
             scope.forget(scope.root());
         }
-        let factory = self.factory(settings);
+        let factory = self.factory_asking(settings, afresh);
         let baking = baking(settings, self.purpose)?;
         let (source, root) = runtime()?.block_on(async {
             let source = match composed {
@@ -131,14 +154,15 @@ impl Opener {
                         .await?
                 }
             };
+            let source = match self.purpose {
+                Purpose::Export => crate::live::exported(source, settings, watch).await?,
+                Purpose::Preview => source,
+            };
             // A view needs a raster's coarse levels at once, and an export may never.
             if let (Some(raster), Purpose::Preview) = (source.raster(), self.purpose) {
                 raster.prepare(watch.opening()).await?;
             }
-            source
-                .read(source.root())
-                .await
-                .map(|root| (source.clone(), root))
+            Ok::<_, Problem>((source.clone(), source.read(source.root()).await?))
         })?;
         let tileset =
             Tileset::parse(&root.bytes).map_err(|error| Problem::new(error).at(input.stored()))?;
@@ -149,6 +173,7 @@ impl Opener {
                 .map(|_| crate::compose::empty_outlines(&tileset).into())
                 .unwrap_or_default(),
             frame: if tiling.is_some()
+                || info.service.is_some()
                 || source.raster().is_some()
                 || source.vector_tiles().is_some()
             {

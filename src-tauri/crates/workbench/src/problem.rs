@@ -27,6 +27,8 @@ crate::api::wire! {
         NeedsCrs,
         /// A raster does not say where it lies.
         NeedsExtent,
+        /// A service has several layers, and none is chosen.
+        NeedsLayer,
         /// The server wants credentials.
         NeedsAuth,
         /// The input is not there; it can be relinked.
@@ -139,6 +141,7 @@ impl From<SourceError> for Problem {
             SourceErrorKind::Missing => ProblemKind::Missing,
             SourceErrorKind::NeedsCrs => ProblemKind::NeedsCrs,
             SourceErrorKind::NeedsExtent => ProblemKind::NeedsExtent,
+            SourceErrorKind::NeedsLayer => ProblemKind::NeedsLayer,
             SourceErrorKind::NeedsAuth => ProblemKind::NeedsAuth,
             SourceErrorKind::Cancelled => ProblemKind::Cancelled,
             SourceErrorKind::Other => ProblemKind::Other,

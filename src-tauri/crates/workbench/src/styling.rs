@@ -61,7 +61,7 @@ pub(crate) fn is_made_of_features(opened: &Opened) -> bool {
 
 /// Whether Tegel makes the tiles, and so can leave things out of them and colour them.
 fn is_cooked(opened: &Opened) -> bool {
-    opened.source.tiling().is_some()
+    opened.source.tiling().is_some() || opened.has_live_features()
 }
 
 /// Hides what a layer's filter leaves out, where it could not be left out of the tiles.

@@ -18,6 +18,7 @@ struct Shared {
     /// `None` while a source is being opened, which reports through `opening`.
     progress: Mutex<Option<Progress>>,
     opening: tegel_sources::Progress,
+    listener: std::sync::OnceLock<fn(&str)>,
 }
 
 impl Watch {
@@ -25,6 +26,15 @@ impl Watch {
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Ordering::Relaxed);
         self.0.opening.cancel();
+    }
+
+    /// Has `listener` told what the work is about to do, where that may take long.
+    pub fn listen(&self, listener: fn(&str)) {
+        self.0.listener.get_or_init(|| listener);
+    }
+
+    pub(crate) fn announce(&self, text: &str) {
+        self.0.listener.get().inspect(|listener| listener(text));
     }
 
     /// Where the work is now.

@@ -74,7 +74,7 @@ impl TileSetFactory {
         };
         let drape = match recipe.drape.as_ref().filter(|_| !is_worldwide) {
             Some(drape) => Some(
-                self.imagery(drape, progress)
+                self.imagery(drape, recipe.bbox.or(source.info().bounds), progress)
                     .await
                     .map_err(|error| error.within(shown(drape)))?,
             ),
@@ -91,10 +91,19 @@ impl TileSetFactory {
         workers::background(move || order.import(&imports, &progress).map(Some)).await
     }
 
-    async fn imagery(&self, input: &str, progress: &Progress) -> Result<Imagery, SourceError> {
+    async fn imagery(
+        &self,
+        input: &str,
+        area: Option<[f64; 4]>,
+        progress: &Progress,
+    ) -> Result<Imagery, SourceError> {
         // The headers, the CRS and the rest are the elevation model's.
         let plain = self.clone().with_access(Access::default());
-        if let Opened::Tiles(source) = plain.load(input, &Recipe::default(), progress).await?
+        let opened = match crate::service::drape(&plain, input, area, progress).await? {
+            Some(source) => Opened::Tiles(source),
+            None => plain.load(input, &Recipe::default(), progress).await?,
+        };
+        if let Opened::Tiles(source) = opened
             && let Some(raster) = source.raster()
         {
             raster.prepare(progress).await?;

@@ -31,6 +31,8 @@ pub(crate) enum FeatureFormat {
     Table,
     CityJson,
     CityGml,
+    /// What a service has sent.
+    Fetched,
 }
 
 impl FeatureFormat {

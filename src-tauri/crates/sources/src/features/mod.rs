@@ -152,6 +152,7 @@ fn read(
         FeatureFormat::Table => vector::table::read(&mut intake, sidecars.iter().flatten().next()),
         FeatureFormat::CityJson => city::json::read(&mut intake),
         FeatureFormat::CityGml => city::gml::read(&mut intake),
+        FeatureFormat::Fetched => crate::service::spool::read(&mut intake),
     }?;
     if let Some((ground, (input, _))) = ground.zip(dem) {
         ground.check().map_err(|error| error.within(input))?;

@@ -31,7 +31,7 @@ fn note<'a>(fields: &'a mut Vec<Field>, name: &str, kind: FieldType) -> &'a mut 
 }
 
 /// The fields of one tile.
-pub(super) fn of_tables(tables: &[FeatureTable]) -> Vec<Field> {
+pub(crate) fn of_tables(tables: &[FeatureTable]) -> Vec<Field> {
     let mut fields = Vec::new();
     for table in tables {
         for column in &table.columns {

@@ -3,7 +3,7 @@
 mod builtin;
 mod cut;
 mod deepened;
-mod fields;
+pub(crate) mod fields;
 pub(crate) mod single;
 mod source;
 mod stored;

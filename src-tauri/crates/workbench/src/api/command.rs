@@ -88,6 +88,15 @@ commands! {
     /// How a layer reaches WGS84; null where it has no place on Earth yet.
     DescribeCrs => describe_crs(layer: LayerId) -> Option<CrsFacts>;
 
+    /// All the layers of a layer's service.
+    ListService => list_service(layer: LayerId) -> tegel_sources::ServiceInfo;
+    /// The legend of one of those as a data URL; null where it has none.
+    ServiceLegend => service_legend(layer: LayerId, name: String, style: Option<String>) -> Option<String>;
+    /// What an export would fetch from a layer's service; null where it would fetch nothing more.
+    EstimateDownload => estimate_download(layer: LayerId) -> Option<tegel_sources::Download>;
+    /// What a layer's server says lies at a place.
+    Identify => identify(layer: LayerId, spot: crate::studio::Spot) -> Vec<tegel_sources::Identified>;
+
     /// Replaces a layer's style and unlinks its file. A wrong one changes nothing: its fault is the reply.
     SetStyle => set_style(layer: LayerId, style: Chain, gesture: Option<String>) -> Option<StyleError>;
     /// Reads the JSON of a chain or of a 3D Tiles style.

@@ -40,6 +40,8 @@ wire! {
         pub layers: Vec<Layer>,
         pub bookmarks: Vec<Bookmark>,
         pub selection: Option<Selection>,
+        /// The last click, where a server can say what is there.
+        pub spot: Option<crate::studio::Spot>,
         pub display: Display,
         pub tool: Tool,
         /// What the area tool drew, until another tool is chosen.
@@ -108,6 +110,8 @@ wire! {
         pub draw_once: bool,
         /// How to sign in to a protected URL. Holds names of secrets, never their values.
         pub auth: Option<Auth>,
+        /// How a service is asked.
+        pub service: tegel_sources::ServiceOptions,
         /// How a raster's values become colours.
         pub raster: tegel_raster::Look,
         /// How it is exported as map tiles.
@@ -235,6 +239,7 @@ impl Default for LayerSettings {
             weight: 1.0,
             draw_once: false,
             auth: None,
+            service: Default::default(),
             raster: Default::default(),
             tiles: Default::default(),
         }

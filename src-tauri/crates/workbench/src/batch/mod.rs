@@ -32,6 +32,7 @@ pub use serve::serve;
 pub use tegel_fetch::Header;
 pub use tegel_map::Icon;
 pub use tegel_raster::{ImageFormat, Shading};
+pub use tegel_sources::{Axes, Offer, ServiceInfo, ServiceLayer, ServiceOptions};
 pub use tegel_sources::{
     Compression, DrawAs, Elevation, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme,
     Surfaces, TextureFormat, TileFormat, TreeForm, Up,
@@ -284,6 +285,7 @@ impl Batch {
                 .collect(),
             fields: Vec::new(),
             vector: None,
+            service: None,
             raster: None,
             synthetic: infos.iter().any(|info| info.synthetic),
             copyright: None,
@@ -304,8 +306,9 @@ impl Batch {
             self.opener
                 .open(&part.input, &part.settings, false, &self.watch)?;
             let label = format!("Add {}", part.name);
+            let settings = json!(part.settings.storable()?);
             project.edit(&label, |edit| {
-                let id = edit.add_layer(&part.name, part.input.stored(), json!(part.settings))?;
+                let id = edit.add_layer(&part.name, part.input.stored(), settings)?;
                 edit.set_document(
                     &crate::compose::document_key(id),
                     json!(part.input.composition()),

@@ -36,7 +36,8 @@ impl Batch {
         };
         let mut settings = settings.clone();
         settings.filter.clear();
-        let open = |settings: &_| self.opener.open(input, settings, false, &self.watch);
+        let opener = self.opener.hinting(&query.filter);
+        let open = |settings: &_| opener.open(input, settings, false, &self.watch);
         let opened = match open(&settings) {
             Err(problem) if settings.recipe.bbox.take().is_some() => {
                 open(&settings).map_err(|_| problem)?

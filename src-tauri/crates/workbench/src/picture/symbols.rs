@@ -62,7 +62,7 @@ impl<'a> Picture<'a> {
                 .credit
                 .as_deref()
                 .filter(|it| !credits.contains(it));
-            credits.extend(credit.filter(|_| is_map || layer.host.is_raster()));
+            credits.extend(credit.filter(|_| !own.is_empty() || layer.host.is_raster()));
             if !is_map {
                 continue;
             }

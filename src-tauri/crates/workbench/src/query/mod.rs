@@ -100,6 +100,16 @@ impl Table {
     pub fn read(opened: &Opened, settings: &LayerSettings, watch: &Watch) -> Result<Self> {
         let mut table = match opened.source.tiling() {
             Some(tiling) if is_made_of_features(opened) => Self::of_tiling(tiling, watch)?,
+            _ if opened.has_live_features() => {
+                let all = opened.all_features(watch)?;
+                match all.as_ref().and_then(|source| source.tiling()) {
+                    Some(tiling) => Self::of_tiling(tiling, watch)?,
+                    None => Self {
+                        on_earth: true,
+                        ..Self::default()
+                    },
+                }
+            }
             _ => {
                 let mut table = match opened.source.vector_tiles() {
                     Some(tiles) => pieces::read(&**tiles, watch)?,

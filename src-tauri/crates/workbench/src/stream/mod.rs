@@ -58,7 +58,10 @@ impl Stream {
     /// Streams `opened`. What is drawn now stays until that is ready.
     pub fn show(&mut self, opened: &Opened, draw_once: bool) {
         self.host.credit.clone_from(&opened.info.copyright);
-        self.host.read_from(opened.source.clone(), draw_once);
+        self.host.read_from(
+            opened.source.clone(),
+            draw_once || opened.has_live_features(),
+        );
         self.mapper
             .load(opened.tileset.clone(), &opened.name, opened.frame.clone());
     }

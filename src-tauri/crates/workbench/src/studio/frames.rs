@@ -231,6 +231,7 @@ impl Studio {
         picture.overlay.compass = Some(self.navigation.camera.heading);
         self.draw_compositions(&mut picture.overlay);
         self.draw_area(&mut picture.overlay);
+        self.draw_spot(&mut picture.overlay);
         self.draw_gizmo(&mut picture.overlay);
         draw_measurement(
             &mut picture.overlay,

@@ -87,10 +87,9 @@ impl LiveLayer {
                 },
                 (None, None) => LayerState::Ready,
             },
-            tiled: self
-                .opened
-                .as_ref()
-                .is_none_or(|opened| opened.source.tiling().is_some()),
+            tiled: self.opened.as_ref().is_none_or(|opened| {
+                opened.source.tiling().is_some() || opened.has_live_features()
+            }),
             is_map: (self.opened.as_ref()).is_some_and(|it| it.source.vector_tiles().is_some()),
             synthetic: info.as_ref().is_some_and(|info| info.synthetic),
             info,
@@ -151,6 +150,7 @@ impl Studio {
                 || before.draw_as != now.draw_as
                 || before.filter != now.filter
                 || before.auth != now.auth
+                || before.service != now.service
                 || before.place != now.place;
             // The camera follows a layer that lands on the Earth, leaves it, or is sent far away.
             let origins =
@@ -289,6 +289,7 @@ impl Studio {
         // Answering the question for its CRS is no reason to go without the proposals.
         let plain = tegel_sources::Recipe {
             crs: layer.settings.recipe.crs.clone(),
+            layers: layer.settings.recipe.layers.clone(),
             ..Default::default()
         };
         let is_untouched = std::mem::take(&mut layer.is_new) && layer.settings.recipe == plain;
@@ -392,6 +393,7 @@ impl Studio {
     ) -> Result<()> {
         // Refused here, a wrong setting leaves the last good one in place.
         settings.recipe.check()?;
+        settings.service.check()?;
         settings
             .place
             .iter()

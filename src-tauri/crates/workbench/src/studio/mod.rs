@@ -25,6 +25,7 @@ mod projects;
 mod publish;
 mod replay;
 mod reply;
+mod services;
 mod serving;
 mod styles;
 mod tree;
@@ -34,6 +35,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use serde_json::Value;
+pub use services::Spot;
 use tegel_project::Project;
 use tegel_render::Gpu;
 use tokio::sync::oneshot;
@@ -91,6 +93,7 @@ pub(crate) struct Studio {
     layers: Vec<layers::LiveLayer>,
     draping: crate::draping::Draping,
     replay: Option<replay::Replaying>,
+    spot: Option<Spot>,
     selection: Option<Selection>,
     display: Display,
     conditions: Conditions,
@@ -141,6 +144,7 @@ impl Studio {
             facts: projects::Facts::default(),
             layers: Vec::new(),
             replay: None,
+            spot: None,
             selection: None,
             display: Display::default(),
             conditions: Conditions::default(),

@@ -336,6 +336,8 @@ impl Studio {
         match self.navigation.tool {
             Tool::Select => {
                 let picked = self.pick(at)?;
+                let point = picked.as_ref().map(|picked| picked.position);
+                self.mark_spot(point.or_else(|| self.ground_at(at)));
                 self.set_selection(picked.map(|picked| picked.selection));
             }
             Tool::Area => self.finish_area(),

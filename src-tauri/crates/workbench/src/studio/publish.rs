@@ -67,6 +67,7 @@ impl Studio {
                 .collect(),
             bookmarks: self.facts.bookmarks.clone(),
             selection: self.selection.clone(),
+            spot: self.spot,
             display: self.display.clone(),
             tool: self.navigation.tool,
             area: self

@@ -1,6 +1,5 @@
 //! CityGML 1.0 to 3.0. One pass notes where the objects are; all threads then read one each.
 
-mod element;
 mod links;
 mod looks;
 mod object;
@@ -13,6 +12,7 @@ use std::{
 
 use quick_xml::{Reader, events::Event};
 use tegel_geo::Crs;
+use tegel_ogc::xml as element;
 use tegel_tiler::{Progress, Stage};
 
 use self::{element::Element, links::Links, looks::Looks, surfaces::Drawer};
