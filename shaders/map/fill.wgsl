@@ -16,7 +16,7 @@ struct Fragment {
 fn vertex(@location(0) at: vec2f, @location(1) feature: u32) -> Fragment {
     let look = look_of(feature);
     let tile = tiles[ink.tile];
-    let outside = at - clamp(at, vec2f(0.0), vec2f(EXTENT));
+    let outside = clamp(at - clamp(at, vec2f(0.0), vec2f(EXTENT)), vec2f(-32.0), vec2f(32.0));
     let stretch = select(0.0, clamp(tile.units_per_pixel / USUAL_SCALE - 1.0, 0.0, 31.0), BORDER);
     let point = projectTile(tile, at + outside * stretch);
     let clip = select(vec4f(0.0), point.clip, look.color.a > 0.0);

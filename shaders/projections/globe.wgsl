@@ -26,7 +26,8 @@ fn on_patch(tile: Tile, at: vec2f) -> vec3f {
 
 fn projectTile(tile: Tile, at: vec2f) -> Projected {
     var relative: vec3f;
-    if tile.globeness >= 1.0 || at.y <= NORTH_POLE || at.y >= SOUTH_POLE {
+    // A tile at the top or the bottom of the map may go on to the pole, far outside its patch.
+    if tile.globeness >= 1.0 || abs(at.y - 0.5 * EXTENT) > EXTENT {
         relative = on_sphere(tile, at);
     } else {
         relative = on_patch(tile, at);

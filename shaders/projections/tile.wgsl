@@ -3,8 +3,8 @@
 // A tile's coordinates run from 0 to this, east and south.
 const EXTENT = 8192.0;
 // Values of y that stand for the poles.
-const NORTH_POLE = -32768.0;
-const SOUTH_POLE = 32767.0;
+const NORTH_POLE = -1e9;
+const SOUTH_POLE = 1e9;
 
 struct Projection {
     clip_from_relative: mat4x4f,

@@ -6,6 +6,7 @@ import { charts } from "./charts/feature";
 import { doctor } from "./doctor/feature";
 import { exporting } from "./export/feature";
 import { factory } from "./factory/feature";
+import { globe } from "./globe/feature";
 import { inspector } from "./inspector/feature";
 import { layers } from "./layers/feature";
 import { navigation } from "./navigation/feature";
@@ -31,6 +32,7 @@ export const FEATURES: Feature[] = [
   builder,
   exporting,
   serving,
+  globe,
   viewport,
   inspector,
   changes,

@@ -3,9 +3,11 @@
 mod bench;
 mod imagery;
 mod live;
+
 mod peers;
 mod scale;
 mod studio;
+mod subdivision;
 
 use std::path::PathBuf;
 
@@ -33,6 +35,7 @@ const CASES: &[(&str, Case)] = &[
     ("retile", live::retile),
     ("restyle", live::restyle),
     ("panels", live::panels),
+    ("subdivision", subdivision::countries),
     ("flight", live::flight),
 ];
 

@@ -28,6 +28,7 @@ import { isModel, ModelFields, ModelTilingFields } from "../models/ModelFields";
 import { isRaster } from "../overlays/look";
 import { LookFields } from "../overlays/LookFields";
 import { OverlayFields } from "../overlays/OverlayFields";
+import { PaintFields } from "../paint/PaintFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
 import { ExtentFields, hasExtent, RasterFacts } from "../rasters/RasterFields";
 import { DownloadFields } from "../services/Download";
@@ -96,6 +97,7 @@ const SECTIONS: LayerSection[] = [
   { title: "City model", step: "source", applies: isCity, Fields: CityFields },
   { title: "Model", step: "placement", applies: isModel, Fields: ModelFields },
   { title: "Drawing", applies: canBeMap, Fields: DrawingFields },
+  { title: "Paint", applies: ({ isMap }) => isMap, Fields: PaintFields },
   {
     title: "Labels and icons",
     applies: ({ isMap }) => isMap,

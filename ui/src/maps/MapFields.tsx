@@ -9,6 +9,7 @@ import type {
 } from "../api/generated";
 import { Field } from "../controls/Field";
 import { Checkbox, choicesOf, NumberInput, Select } from "../controls/inputs";
+import { fromHex, toHex } from "../paint/hex";
 import { ColourInput } from "../styling/ColourInput";
 
 const DRAWINGS = choicesOf<DrawAs>({
@@ -36,14 +37,6 @@ const ALIGNMENTS = choicesOf<SymbolAlignment>({
 const FIRST_COLOUR: Rgb = [40, 70, 140];
 
 type Rgb = [number, number, number];
-
-const toHex = (rgb: Rgb) =>
-  `#${rgb.map((part) => part.toString(16).padStart(2, "0")).join("")}`;
-
-function fromHex(hex: string): Rgb {
-  const part = (at: number) => parseInt(hex.slice(at, at + 2), 16);
-  return [part(1), part(3), part(5)];
-}
 
 /** Whether its tiles come ready-made, rather than cut from features. */
 export const isVectorTiles = ({ isMap, tiled }: Layer) => isMap && !tiled;

@@ -71,6 +71,9 @@ pub struct VectorTile {
     pub features: Features,
     /// The places for labels of polygons.
     pub anchors: Vec<Anchor>,
+    /// Whether it goes on past the top and the bottom of the map, to the poles. If not, a polygon
+    /// that meets those edges is taken to cover the pole.
+    pub reaches_poles: bool,
 }
 
 /// Whether a position belongs to the tile itself, and so to none of its neighbours.

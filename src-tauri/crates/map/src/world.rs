@@ -154,7 +154,7 @@ pub fn tile(address: TileAddress) -> VectorTile {
         _ => Scale::Fine,
     } as usize;
     let (atlas, mut builder) = (&*ATLASES[scale], TileBuilder::new(address));
-    builder.layer(COUNTRIES);
+    builder.reaching_poles().layer(COUNTRIES);
     for country in &atlas.countries {
         if !atlas.is_near(country, address) {
             continue;

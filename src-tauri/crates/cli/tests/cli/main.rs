@@ -9,6 +9,7 @@ mod desk;
 mod doctor;
 mod doors;
 mod fixtures;
+mod globe;
 mod host;
 mod maps;
 mod models;

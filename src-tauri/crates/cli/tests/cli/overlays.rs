@@ -16,7 +16,7 @@ const GREEN: [u8; 4] = [10, 200, 30, 255];
 const BLUE: [u8; 4] = [20, 40, 220, 255];
 const YELLOW: [u8; 4] = [240, 220, 10, 255];
 
-fn png(size: [u32; 2], colour: impl Fn(u32, u32) -> [u8; 4]) -> Vec<u8> {
+pub fn png(size: [u32; 2], colour: impl Fn(u32, u32) -> [u8; 4]) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     let picture = RgbaImage::from_fn(size[0], size[1], |x, y| Rgba(colour(x, y)));
     (picture.write_to(&mut bytes, image::ImageFormat::Png)).unwrap();
@@ -24,7 +24,7 @@ fn png(size: [u32; 2], colour: impl Fn(u32, u32) -> [u8; 4]) -> Vec<u8> {
 }
 
 /// A picture with its world file and its CRS, from the corner `origin`.
-fn place(desk: &Desk, name: &str, png: Vec<u8>, code: u32, origin: [f64; 2], step: f64) {
+pub fn place(desk: &Desk, name: &str, png: Vec<u8>, code: u32, origin: [f64; 2], step: f64) {
     let [x, y] = [origin[0] + step / 2.0, origin[1] - step / 2.0];
     desk.write(&format!("{name}.png"), png);
     desk.write(
@@ -54,7 +54,7 @@ fn tile_set(desk: &Desk, zoom: u32) -> &'static str {
 }
 
 /// A tileset of one red, level square around a place, `height` metres above the ellipsoid.
-fn slab(desk: &Desk, [lon, lat, height]: [f64; 3], side: f32, volume: Option<Value>) {
+pub fn slab(desk: &Desk, [lon, lat, height]: [f64; 3], side: f32, volume: Option<Value>) {
     let ((sin_lon, cos_lon), (sin, cos)) = (lon.to_radians().sin_cos(), lat.to_radians().sin_cos());
     let (e2, up) = (0.006_694_379_990_14, [cos * cos_lon, cos * sin_lon, sin]);
     let prime = 6_378_137.0 / (1.0 - e2 * sin * sin).sqrt();
@@ -80,7 +80,7 @@ fn slab(desk: &Desk, [lon, lat, height]: [f64; 3], side: f32, volume: Option<Val
     );
 }
 
-fn region([west, south, east, north]: [f64; 4], [low, high]: [f64; 2]) -> Option<Value> {
+pub fn region([west, south, east, north]: [f64; 4], [low, high]: [f64; 2]) -> Option<Value> {
     let [west, south, east, north] = [west, south, east, north].map(f64::to_radians);
     Some(json!({ "region": [west, south, east, north, low, high] }))
 }

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::Figure;
+use super::clip::Span;
 use super::rows::Rows;
 use crate::{Anchor, Shape, TileAddress, VectorLayer, VectorTile};
 
@@ -47,6 +48,12 @@ impl TileBuilder {
         self
     }
 
+    /// Keeps what lies beyond the top and the bottom of the map, for drawing on a globe.
+    pub fn reaching_poles(&mut self) -> &mut Self {
+        self.tile.reaches_poles = true;
+        self
+    }
+
     /// Begins the layer that the following features belong to. An empty one is left out.
     pub fn layer(&mut self, name: &str) -> &mut Self {
         let next = VectorLayer {
@@ -69,7 +76,8 @@ impl TileBuilder {
         properties: impl IntoIterator<Item = (Name, Value)>,
         figure: &Figure,
     ) -> &mut Self {
-        let geometries = figure.cut(self.address, self.tolerance);
+        let span = Span::of(self.address, self.tile.reaches_poles);
+        let geometries = figure.cut(self.address, self.tolerance, span);
         if geometries.is_empty() {
             return self;
         }

@@ -2,12 +2,26 @@
 
 use super::interior::encloses;
 use super::{Position, area, corners};
-use crate::{BUFFER, EXTENT, Point};
+use crate::{BUFFER, EXTENT, Point, TileAddress};
 
 pub(crate) const LOW: f64 = -BUFFER as f64;
 pub(crate) const HIGH: f64 = (EXTENT + BUFFER) as f64;
 
 type Ring = Vec<Position>;
+
+/// The least and the greatest y that are kept.
+#[derive(Clone, Copy)]
+pub(crate) struct Span(pub f64, pub f64);
+
+impl Span {
+    pub const TILE: Self = Self(LOW, HIGH);
+
+    pub fn of(address: TileAddress, reaches_poles: bool) -> Self {
+        let beyond = |is_polar| f64::from(is_polar && reaches_poles) * 2.0 * address.polar_reach();
+        let [north, south] = address.polar_edges().map(beyond);
+        Self(LOW - north, HIGH + south)
+    }
+}
 
 /// One side of the buffer. What lies on it is outside.
 #[derive(Clone, Copy)]
@@ -18,9 +32,9 @@ struct Side {
 
 impl Side {
     /// The sides that `positions` reach.
-    fn reached_by(positions: &[Position]) -> impl Iterator<Item = Self> + use<> {
+    fn reached_by(positions: &[Position], span: Span) -> impl Iterator<Item = Self> + use<> {
         let [low, high] = corners(positions);
-        [(0, LOW), (0, HIGH), (1, LOW), (1, HIGH)]
+        [(0, LOW), (0, HIGH), (1, span.0), (1, span.1)]
             .into_iter()
             .map(|(axis, limit)| Self { axis, limit })
             .filter(move |side| !(side.keeps(low) && side.keeps(high)))
@@ -123,12 +137,16 @@ fn rounded(path: &[Position]) -> Vec<Point> {
 
 /// The point, if it is in the tile or its buffer.
 pub(crate) fn point(at: Position) -> Option<Point> {
-    (at[0] > LOW && at[0] < HIGH && at[1] > LOW && at[1] < HIGH).then(|| round(at))
+    point_in(at, Span::TILE)
+}
+
+pub(crate) fn point_in(at: Position, span: Span) -> Option<Point> {
+    (at[0] > LOW && at[0] < HIGH && at[1] > span.0 && at[1] < span.1).then(|| round(at))
 }
 
 /// Adds what is left of a line.
-pub(crate) fn line(line: Vec<Position>, out: &mut Vec<Vec<Point>>) {
-    let sides = Side::reached_by(&line);
+pub(crate) fn line(line: Vec<Position>, span: Span, out: &mut Vec<Vec<Point>>) {
+    let sides = Side::reached_by(&line, span);
     let mut lines = vec![line];
     for side in sides {
         for line in std::mem::take(&mut lines) {
@@ -140,7 +158,7 @@ pub(crate) fn line(line: Vec<Position>, out: &mut Vec<Vec<Point>>) {
 }
 
 /// Adds what is left of a polygon: an open outer ring and its holes, wound in any way.
-pub(crate) fn polygon(mut rings: Vec<Ring>, out: &mut Vec<Vec<Vec<Point>>>) {
+pub(crate) fn polygon(mut rings: Vec<Ring>, span: Span, out: &mut Vec<Vec<Vec<Point>>>) {
     for (index, ring) in rings.iter_mut().enumerate() {
         if (area(ring) > 0.0) != (index == 0) {
             ring.reverse();
@@ -150,7 +168,7 @@ pub(crate) fn polygon(mut rings: Vec<Ring>, out: &mut Vec<Vec<Vec<Point>>>) {
     // A hole of an invalid polygon may reach further than its outline.
     let reach: Vec<Position> = rings.iter().flat_map(|ring| corners(ring)).collect();
     let mut polygons = vec![rings];
-    for side in Side::reached_by(&reach) {
+    for side in Side::reached_by(&reach, span) {
         for rings in std::mem::take(&mut polygons) {
             side.divide(rings, &mut polygons);
         }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::clip::{self, HIGH, LOW};
+use super::clip::{self, HIGH, LOW, Span};
 use super::interior::interior;
 use super::path::Path;
 use super::{Position, area, corners};
@@ -43,7 +43,15 @@ impl Window {
     }
 
     /// The windows of a tile through which something between two corners shows.
-    fn onto(address: TileAddress, [low, high]: [Position; 2]) -> impl Iterator<Item = Self> {
+    fn onto(address: TileAddress, corners: [Position; 2]) -> impl Iterator<Item = Self> {
+        Self::within(address, corners, Span::TILE)
+    }
+
+    fn within(
+        address: TileAddress,
+        [low, high]: [Position; 2],
+        span: Span,
+    ) -> impl Iterator<Item = Self> {
         let ([x, y], scale) = (address.world([0, 0]), address.across() * f64::from(EXTENT));
         // What ends at the antimeridian does not come round, or it would lie over its other half.
         let (first, last) = ((low[0] + 1e-12).floor(), (high[0] - 1e-12).floor());
@@ -55,7 +63,7 @@ impl Window {
             })
             .filter(move |window| {
                 let (low, high) = (window.place(low), window.place(high));
-                low[0] < HIGH && low[1] < HIGH && high[0] > LOW && high[1] > LOW
+                low[0] < HIGH && low[1] < span.1 && high[0] > LOW && high[1] > span.0
             })
     }
 
@@ -147,7 +155,7 @@ impl Figure {
         let passes = |path: &Path| {
             Window::onto(address, path.corners).any(|window| {
                 let mut kept = Vec::new();
-                clip::line(window.path(path, 1.0), &mut kept);
+                clip::line(window.path(path, 1.0), Span::TILE, &mut kept);
                 !kept.is_empty() || clip::point(window.place(path.start())).is_some()
             })
         };
@@ -198,7 +206,7 @@ impl Figure {
     }
 
     /// Its polygons, lines and points in a tile, as far as it has any there.
-    pub(super) fn cut(&self, address: TileAddress, tolerance: f64) -> Vec<Geometry> {
+    pub(super) fn cut(&self, address: TileAddress, tolerance: f64, span: Span) -> Vec<Geometry> {
         let (mut polygons, mut lines, mut points) = (Vec::new(), Vec::new(), Vec::new());
         let scale = address.across() * f64::from(EXTENT);
         let outlines = || self.polygons.iter().map(|rings| &rings[0]);
@@ -206,22 +214,22 @@ impl Figure {
         let [low, high] = corners(&reach);
         if (high[0] - low[0]).max(high[1] - low[1]) * scale >= f64::from(SPECK) {
             for rings in &self.polygons {
-                for window in Window::onto(address, rings[0].corners) {
+                for window in Window::within(address, rings[0].corners, span) {
                     let rings = rings
                         .iter()
                         .map(|ring| window.ring(ring, tolerance, address));
-                    clip::polygon(rings.collect(), &mut polygons);
+                    clip::polygon(rings.collect(), span, &mut polygons);
                 }
             }
         }
         for line in &self.lines {
-            for window in Window::onto(address, line.corners) {
-                clip::line(window.path(line, tolerance), &mut lines);
+            for window in Window::within(address, line.corners, span) {
+                clip::line(window.path(line, tolerance), span, &mut lines);
             }
         }
         for &at in &self.points {
-            let windows = Window::onto(address, [at; 2]);
-            points.extend(windows.filter_map(|window| clip::point(window.place(at))));
+            let windows = Window::within(address, [at; 2], span);
+            points.extend(windows.filter_map(|window| clip::point_in(window.place(at), span)));
         }
         let speck = |path: Option<&Path>| {
             let start = path?.start();

@@ -29,7 +29,7 @@ impl Geometry {
             Self::Lines(lines) => {
                 let mut kept = Vec::new();
                 for line in lines.iter().filter(|line| shows(line)) {
-                    clip::line(path(line), &mut kept);
+                    clip::line(path(line), clip::Span::TILE, &mut kept);
                 }
                 (!kept.is_empty()).then_some(Self::Lines(kept))
             }
@@ -37,7 +37,11 @@ impl Geometry {
                 let mut kept = Vec::new();
                 let is_near = |rings: &&Vec<Vec<Point>>| rings.first().is_some_and(|it| shows(it));
                 for rings in polygons.iter().filter(is_near) {
-                    clip::polygon(rings.iter().map(path).collect(), &mut kept);
+                    clip::polygon(
+                        rings.iter().map(path).collect(),
+                        clip::Span::TILE,
+                        &mut kept,
+                    );
                 }
                 (!kept.is_empty()).then_some(Self::Polygons(kept))
             }

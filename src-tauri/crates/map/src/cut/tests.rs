@@ -240,7 +240,7 @@ proptest! {
             (0..radii.len()).map(corner).collect::<Vec<Position>>()
         };
         let (rings, mut polygons) = (vec![ring(&|index| radii[index]), ring(&|_| 2000.0)], Vec::new());
-        clip::polygon(rings.clone(), &mut polygons);
+        clip::polygon(rings.clone(), clip::Span::TILE, &mut polygons);
         for index in 0..144 {
             let at = [index % 12, index / 12].map(|step| 30.3 + 735.0 * f64::from(step));
             // Rounding moves an edge by up to a unit.

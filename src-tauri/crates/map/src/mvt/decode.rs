@@ -191,7 +191,7 @@ fn geometry(kind: u64, paths: Vec<Vec<Position>>) -> Option<Geometry> {
         LINE => {
             let mut lines = Vec::new();
             for path in paths {
-                clip::line(path, &mut lines);
+                clip::line(path, clip::Span::TILE, &mut lines);
             }
             (!lines.is_empty()).then_some(Geometry::Lines(lines))
         }
@@ -211,7 +211,7 @@ fn geometry(kind: u64, paths: Vec<Vec<Position>>) -> Option<Geometry> {
             }
             let mut polygons = Vec::new();
             for rings in groups {
-                clip::polygon(rings, &mut polygons);
+                clip::polygon(rings, clip::Span::TILE, &mut polygons);
             }
             (!polygons.is_empty()).then_some(Geometry::Polygons(polygons))
         }

@@ -6,14 +6,14 @@ use std::hash::{BuildHasherDefault, Hasher};
 use bytemuck::{Pod, Zeroable};
 use earcut::Earcut;
 
-use super::grid::{Granularity, Grid, Position, crossing, position, twice_area};
+use super::grid::{Granularity, Grid, Position, crossing, grid, position, twice_area};
 use super::junctions;
 use crate::{EXTENT, Point, TileAddress};
 
 /// The `y` that stands for the north pole.
-pub const NORTH_POLE: f32 = -32768.0;
+pub const NORTH_POLE: f32 = -1e9;
 /// The `y` that stands for the south pole.
-pub const SOUTH_POLE: f32 = 32767.0;
+pub const SOUTH_POLE: f32 = 1e9;
 
 /// How far outside the tile a polygon is kept: 2 to 4 pixels.
 const BORDER: f64 = 32.0;
@@ -91,7 +91,9 @@ pub(super) struct Filler {
     pub vertices: Vec<FillVertex>,
     pub inside: Vec<[u32; 3]>,
     pub border: Vec<[u32; 3]>,
-    address: TileAddress,
+    /// Whether the north and south edges are those of the map.
+    polar_edges: [bool; 2],
+    coarsest: Grid,
     grid: Grid,
     feature: u32,
     made: usize,
@@ -106,13 +108,14 @@ pub(super) struct Filler {
 }
 
 impl Filler {
-    pub fn new(address: TileAddress) -> Self {
+    pub fn new(address: TileAddress, polar: Option<TileAddress>) -> Self {
         Self {
             vertices: Vec::new(),
             inside: Vec::new(),
             border: Vec::new(),
-            address,
-            grid: Grid::new(Granularity::FILL.at(address.z), BORDER),
+            polar_edges: address.polar_edges(),
+            coarsest: grid(Granularity::FILL.minimum, BORDER, polar),
+            grid: grid(Granularity::FILL.at(address.z), BORDER, polar),
             feature: 0,
             made: 0,
             earcut: Earcut::new(),
@@ -128,7 +131,7 @@ impl Filler {
     pub fn cut(&mut self, rings: &[Vec<Point>], feature: u32) {
         self.made += self.inside.len();
         if self.made > MOST_TRIANGLES {
-            self.grid = Grid::new(Granularity::FILL.minimum, BORDER);
+            self.grid = self.coarsest;
         }
         self.triangulate(rings);
         self.feature = feature;
@@ -144,7 +147,11 @@ impl Filler {
             feature,
         }));
         self.cells.clear();
-        (self.cells).extend(points.iter().map(|at| at.map(|along| grid.cell(along))));
+        (self.cells).extend(
+            points
+                .iter()
+                .map(|at| [grid[0].cell(at[0]), grid[1].cell(at[1])]),
+        );
 
         let triangles = std::mem::take(&mut self.triangles);
         for &[a, b, c] in triangles.as_chunks().0 {
@@ -187,20 +194,14 @@ impl Filler {
         })
     }
 
-    /// Whether the tile's north and south edges are those of the map.
-    fn polar_edges(&self) -> [bool; 2] {
-        let TileAddress { y, .. } = self.address;
-        [y == 0, f64::from(y) + 1.0 == self.address.across()]
-    }
-
     fn keep(&mut self, triangle: [u32; 3], [column, row]: [i32; 2]) {
-        let (grid, own) = (self.grid, 0..self.grid.cells);
-        if own.contains(&column) && own.contains(&row) {
+        let ([x, y], [north, south]) = (self.grid, self.polar_edges);
+        let rows = y.own();
+        if x.own().contains(&column) && rows.contains(&row) {
             return self.inside.push(triangle);
         }
-        let [north, south] = self.polar_edges();
-        let is_capped = (north && row < 0) || (south && row >= grid.cells);
-        if grid.holds(column) && grid.holds(row) && !is_capped {
+        let is_capped = (north && row < rows.start) || (south && row >= rows.end);
+        if x.all().contains(&column) && y.all().contains(&row) && !is_capped {
             self.border.push(triangle);
         }
     }
@@ -230,16 +231,16 @@ impl Filler {
         axis: usize,
         each: &mut impl FnMut(&mut Self, &Piece, i32),
     ) {
-        let (grid, (low, high)) = (self.grid, rest.span(axis));
+        let (grid, (low, high)) = (self.grid[axis], rest.span(axis));
         let mut cell = grid.cell(low);
         for line in grid.lines_between(low, high) {
             let (before, after) = self.split(triangle, &rest, axis, grid.line(line));
-            if grid.holds(cell) {
+            if grid.all().contains(&cell) {
                 each(self, &before, cell);
             }
             (rest, cell) = (after, line);
         }
-        if grid.holds(cell) {
+        if grid.all().contains(&cell) {
             each(self, &rest, cell);
         }
     }
@@ -283,7 +284,8 @@ impl Filler {
     /// Gives each edge on the map's top or bottom its wedge of the polar cap, and each other
     /// edge with which the polygon ends on the tile's side a skirt.
     fn extend_edges(&mut self) {
-        let (extent, [north, south]) = (f64::from(EXTENT), self.polar_edges());
+        let (extent, [north, south]) = (f64::from(EXTENT), self.polar_edges);
+        let (y, rows) = (self.grid[1], self.grid[1].own());
         let bounds = self
             .points
             .iter()
@@ -296,8 +298,8 @@ impl Filler {
         let sides = [
             (0, 0.0, -SKIRT, None),
             (0, extent, SKIRT, None),
-            (1, 0.0, -SKIRT, north.then_some(NORTH_POLE)),
-            (1, extent, SKIRT, south.then_some(SOUTH_POLE)),
+            (1, y.line(rows.start), -SKIRT, north.then_some(NORTH_POLE)),
+            (1, y.line(rows.end), SKIRT, south.then_some(SOUTH_POLE)),
         ];
         let cut = self.inside.len();
         for (axis, side, outward, pole) in sides {

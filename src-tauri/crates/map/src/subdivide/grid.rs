@@ -1,8 +1,8 @@
 //! The square grid along which a tile is cut.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use crate::{EXTENT, Point};
+use crate::{EXTENT, Point, TileAddress};
 
 /// Coordinates are held within this, so that products of their differences are exact.
 const FARTHEST: i32 = 1 << 24;
@@ -57,40 +57,75 @@ impl Granularity {
     }
 }
 
-/// Cells 0 to `cells` − 1 fill the tile; −1 and `cells` are narrow ones outside it.
-/// Cell `i` lies between lines `i` and `i + 1`.
+impl TileAddress {
+    /// Whether its north and its south edge are those of the map.
+    pub(crate) fn polar_edges(self) -> [bool; 2] {
+        [self.y == 0, f64::from(self.y) + 1.0 == self.across()]
+    }
+
+    /// How many units past such an edge it draws, if it [reaches the poles](crate::VectorTile::reaches_poles):
+    /// half the map's height, which is to 89.8°.
+    pub(crate) fn polar_reach(self) -> f64 {
+        f64::from(EXTENT / 2) * self.across().min(1024.0)
+    }
+}
+
+/// The grid's lines across one axis. Cell `i` lies between lines `i` and `i + 1`.
+///
+/// Cells 0 to `cells` − 1 fill the tile, and −1 and `cells` are narrow ones outside it. Towards a
+/// pole more may follow, each twice as far out.
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
+pub(super) struct Axis {
     pub cells: i32,
+    /// How many more there are before the tile, and after it.
+    pub polar: [i32; 2],
     per_unit: f64,
     margin: f64,
 }
 
-impl Grid {
-    /// `cells` is a power of two.
-    pub fn new(cells: u32, margin: f64) -> Self {
-        Self {
-            cells: cells as i32,
-            per_unit: f64::from(cells) / f64::from(EXTENT),
-            margin,
-        }
+/// Along x and along y.
+pub(super) type Grid = [Axis; 2];
+
+/// `cells` and `margin` are powers of two. `polar` is the tile's address, if it reaches the poles.
+pub(super) fn grid(cells: u32, margin: f64, polar: Option<TileAddress>) -> Grid {
+    let x = Axis {
+        cells: cells as i32,
+        polar: [0; 2],
+        per_unit: f64::from(cells) / f64::from(EXTENT),
+        margin,
+    };
+    let polar = polar.map_or([0; 2], |address| {
+        let doublings = ((address.polar_reach() / margin) as u32).ilog2() as i32;
+        address
+            .polar_edges()
+            .map(|is_polar| i32::from(is_polar) * doublings)
+    });
+    [x, Axis { polar, ..x }]
+}
+
+impl Axis {
+    fn outside(self, doublings: i32) -> f64 {
+        self.margin * f64::from(1 << doublings)
     }
 
     pub fn line(self, index: i32) -> f64 {
         match index {
-            ..0 => -self.margin,
-            _ if index > self.cells => f64::from(EXTENT) + self.margin,
+            ..0 => -self.outside(-1 - index),
+            _ if index > self.cells => f64::from(EXTENT) + self.outside(index - self.cells - 1),
             _ => f64::from(index) / self.per_unit,
         }
     }
 
-    /// The last line at or before `at`: −2 where there is none.
+    /// The last line at or before `at`; before all, the one that would come before the first.
     pub fn cell(self, at: f64) -> i32 {
         if at < 0.0 {
-            return if at < -self.margin { -2 } else { -1 };
+            let passed = (0..=self.polar[0]).take_while(|&it| self.outside(it) < -at);
+            return -1 - passed.count() as i32;
         }
-        if at >= f64::from(EXTENT) {
-            return self.cells + i32::from(at >= f64::from(EXTENT) + self.margin);
+        let past = at - f64::from(EXTENT);
+        if past >= 0.0 {
+            let passed = (0..=self.polar[1]).take_while(|&it| self.outside(it) <= past);
+            return self.cells + passed.count() as i32;
         }
         (at * self.per_unit) as i32
     }
@@ -101,8 +136,14 @@ impl Grid {
         first..=last - i32::from(last >= first && self.line(last) == high)
     }
 
-    /// Whether a cell is in the tile or its margin.
-    pub fn holds(self, cell: i32) -> bool {
-        (-1..=self.cells).contains(&cell)
+    /// Every cell.
+    pub fn all(self) -> Range<i32> {
+        -1 - self.polar[0]..self.cells + 1 + self.polar[1]
+    }
+
+    /// The cells that are the tile's own, and no neighbour's.
+    pub fn own(self) -> Range<i32> {
+        let [before, after] = self.polar.map(|more| more + more.signum());
+        -before..self.cells + after
     }
 }

@@ -52,8 +52,9 @@ pub(super) fn cut_edges(address: TileAddress, is_buffered: bool) -> Cuts {
 
 /// Whether a point is this tile's to draw. One on a shared edge is the eastern or southern tile's.
 pub(super) fn owns(address: TileAddress, point: Point) -> bool {
-    let sides = cut_edges(address, true);
-    (0..2).all(|axis| (0..EXTENT + i32::from(sides[axis][1])).contains(&point[axis]))
+    let [[_, east], [north, south]] = cut_edges(address, true);
+    let [x, y] = point;
+    (0..EXTENT + i32::from(east)).contains(&x) && (north || y >= 0) && (south || y < EXTENT)
 }
 
 #[derive(Clone, Copy)]
@@ -67,10 +68,10 @@ fn stops(points: impl Iterator<Item = Position>, grid: Grid) -> Vec<[f32; 2]> {
     let mut stops = Vec::with_capacity(points.size_hint().0 + 8);
     let mut last: Option<(Position, [i32; 2])> = None;
     for to in points {
-        let cell = to.map(|along| grid.cell(along));
+        let cell = [grid[0].cell(to[0]), grid[1].cell(to[1])];
         if let Some((from, _)) = last.filter(|last| last.1 != cell) {
             let first = stops.len();
-            for axis in 0..2 {
+            for (axis, grid) in grid.into_iter().enumerate() {
                 let lines = grid.lines_between(from[axis].min(to[axis]), from[axis].max(to[axis]));
                 let crossings = lines.map(|line| crossing(from, to, axis, grid.line(line)));
                 stops.extend(crossings.map(|at| at.map(|along| along as f32)));
@@ -96,15 +97,16 @@ pub(super) fn add_path(segments: &mut Vec<Segment>, path: Path, grid: Grid, feat
     let stops = stops(points.iter().chain(closing).copied().map(position), grid);
     let (extent, last) = (EXTENT as f32, stops.len().saturating_sub(1));
     let is_closed = last > 2 && stops[0] == stops[last];
-    let reach = -MARGIN as f32..=extent + MARGIN as f32;
+    let reach =
+        grid.map(|axis| axis.line(axis.all().start) as f32..=axis.line(axis.all().end) as f32);
     let mut distance = 0.0;
     for (index, ends) in stops.windows(2).enumerate() {
         let (start, end) = (ends[0], ends[1]);
         let is_drawn = (0..2).all(|axis| {
             let (a, b) = (start[axis], end[axis]);
-            let [low, high] = cuts[axis];
+            let [low, high] = [0, 1].map(|side| cuts[axis][side] && grid[axis].polar[side] == 0);
             let is_cut = (low && a.max(b) <= 0.0) || (high && a.min(b) >= extent);
-            reach.contains(&a) && reach.contains(&b) && !is_cut
+            reach[axis].contains(&a) && reach[axis].contains(&b) && !is_cut
         });
         if is_drawn {
             let (before, after) = if is_closed { (last - 1, 1) } else { (0, last) };

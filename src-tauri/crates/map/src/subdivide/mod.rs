@@ -20,7 +20,7 @@ pub use packing::Triangles;
 
 use crate::{EXTENT, Geometry, Role, Shape, TileAddress, VectorTile};
 use fill::Filler;
-use grid::Grid;
+use grid::grid;
 use line::{Path, add_path};
 use packing::Packer;
 
@@ -60,9 +60,11 @@ impl Meshes {
     /// Triangulates and subdivides a tile. `has_roles` tells its shapes apart as the parts of a
     /// street map; otherwise each layer is one part.
     pub fn new(tile: &VectorTile, address: TileAddress, has_roles: bool) -> Self {
+        let polar = tile.reaches_poles.then_some(address);
         let mut builder = Builder {
             meshes: Self::default(),
-            filler: Filler::new(address),
+            filler: Filler::new(address, polar),
+            polar,
             address,
             is_buffered: is_buffered(tile),
         };
@@ -107,6 +109,8 @@ struct Builder {
     meshes: Meshes,
     filler: Filler,
     address: TileAddress,
+    /// The same, if the tile reaches the poles.
+    polar: Option<TileAddress>,
     is_buffered: bool,
 }
 
@@ -132,7 +136,7 @@ impl Builder {
             start..segments.len() as u32
         };
         let [fill_grid, line_grid] = [Granularity::FILL, Granularity::LINE]
-            .map(|granularity| Grid::new(granularity.at(address.z), line::MARGIN));
+            .map(|granularity| grid(granularity.at(address.z), line::MARGIN, self.polar));
         let cuts = line::cut_edges(address, self.is_buffered);
         let outlines = run(&|segments, shape| {
             for ring in polygons(shape)

@@ -189,3 +189,29 @@ fn a_point_on_an_edge_is_drawn_by_one_tile() {
     );
     assert_eq!(count(3, [8192, 5]), 1);
 }
+
+/// The cap of the north pole and the other triangles, for a box of latitudes at zoom 3.
+fn polar_box(south: f64, north: f64) -> [Vec<Corners>; 2] {
+    let mut figure = crate::Figure::default();
+    figure.polygon([vec![
+        [0.0, south],
+        [45.0, south],
+        [45.0, north],
+        [0.0, north],
+    ]]);
+    let address = TileAddress { z: 3, x: 4, y: 0 };
+    let mut builder = crate::TileBuilder::new(address);
+    (builder.reaching_poles().layer("ice")).add::<&str>(0.into(), [], &figure);
+    let meshes = Meshes::new(&builder.finish(), address, false);
+    let all = triangles(&meshes, &meshes.parts[0].fills).into_iter();
+    <(Vec<_>, Vec<_>)>::into(all.partition(|corners| corners[2][1] == NORTH_POLE))
+}
+
+#[test]
+fn beyond_the_map_a_polygon_keeps_its_shape_and_is_capped_only_if_it_reaches_the_pole() {
+    let row = |lat: f64| lat.to_radians().sin().atanh() / std::f64::consts::TAU * 65536.0;
+    let [cap, rest] = polar_box(86.0, 88.0);
+    let height = rest.iter().map(area).sum::<f64>() / 8192.0;
+    assert!(cap.is_empty() && (height - (row(88.0) - row(86.0))).abs() < 1.0);
+    assert!(polar_box(89.0, 90.0)[0].len() >= 16);
+}

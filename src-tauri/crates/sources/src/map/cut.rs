@@ -89,7 +89,14 @@ pub struct FeatureTiles {
 fn reach(address: TileAddress) -> [f64; 4] {
     let [west, north] = unproject(address.world([-BUFFER; 2]));
     let [east, south] = unproject(address.world([EXTENT + BUFFER; 2]));
-    [west, south, east, north]
+    let to_pole = |lat: f64| {
+        if lat.abs() > tegel_map::mercator::MAX_LATITUDE {
+            90f64.copysign(lat)
+        } else {
+            lat
+        }
+    };
+    [west, to_pole(south), east, to_pole(north)]
 }
 
 /// The area of the features, with a little room round it.
@@ -200,12 +207,21 @@ impl FeatureTiles {
         whole: bool,
         ids: Ids,
     ) -> Result<VectorTile, SourceError> {
+        self.cut_into(TileBuilder::new(address), address, whole, ids)
+    }
+
+    fn cut_into(
+        &self,
+        mut builder: TileBuilder,
+        address: TileAddress,
+        whole: bool,
+        ids: Ids,
+    ) -> Result<VectorTile, SourceError> {
         let found = self.found_in(address);
         let places = match whole {
             true => found.iter().map(|footprint| footprint.place).collect(),
             false => thin(&found, address),
         };
-        let mut builder = TileBuilder::new(address);
         builder.layer(&self.name);
         for feature in self.prepare(places)? {
             let id = match ids {
@@ -237,7 +253,9 @@ impl VectorTiles for FeatureTiles {
 
     fn tile(&self, address: TileAddress) -> Answer<'_, VectorTile> {
         let this = self.clone();
-        let cut = move || this.cut(address, false, Ids::Texts);
+        let mut builder = TileBuilder::new(address);
+        builder.reaching_poles();
+        let cut = move || this.cut_into(builder, address, false, Ids::Texts);
         Box::pin(workers::preview(cut))
     }
 

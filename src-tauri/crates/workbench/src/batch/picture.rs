@@ -85,7 +85,10 @@ impl Batch {
                 pitch,
             }
             .into(),
-            None => Camera::framing(&volumes, &view_of(Camera::default())).unwrap_or_default(),
+            None => {
+                let (view, flatness) = (view_of(Camera::default()), options.projection.flatness());
+                Camera::framing_layers(&stage.views(), &view, flatness).unwrap_or_default()
+            }
         };
         let view = view_of(camera);
         if camera.on_earth {

@@ -3,6 +3,7 @@
 mod flight;
 mod gestures;
 mod motion;
+mod overhead;
 #[cfg(test)]
 mod properties;
 mod rig;

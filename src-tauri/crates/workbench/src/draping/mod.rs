@@ -23,7 +23,7 @@ use tegel_raster::TileKey;
 use tegel_render::{DrapedItem, MOST_RASTER_LAYERS, RasterLayer, Rasters, VirtualTexture};
 
 use crate::api::{IndexState, LayerId, LayerSettings};
-use crate::stream::{LayerView, Loaded, Loading};
+use crate::stream::{LayerView, Loaded, Loading, PaintedLayers};
 use coverage::Fit;
 use ground::Plot;
 pub(crate) use look::{proposed_look, ramps};
@@ -40,6 +40,7 @@ pub(crate) type Stack<'a> = [(LayerView<'a>, &'a LayerSettings)];
 
 pub(crate) struct Draping {
     loading: Loading,
+    pub painted: PaintedLayers,
     /// There is none without a GPU, and then no sheet either.
     texture: Option<VirtualTexture>,
     sheets: Vec<Sheet>,
@@ -59,6 +60,7 @@ impl Draping {
         Self {
             texture: loading.gpu.as_ref().map(|gpu| VirtualTexture::new(gpu, 0)),
             loading,
+            painted: PaintedLayers::default(),
             sheets: Vec::new(),
             surplus: Vec::new(),
             pairs: HashSet::new(),
@@ -121,8 +123,10 @@ impl Draping {
         let Some(texture) = &mut self.texture else {
             return;
         };
+        self.painted.follow(stack, self.loading.gpu.as_ref());
         let rasters = stack.iter().filter_map(|&(layer, settings)| {
-            Some((layer, settings, layer.host.source()?.raster()?))
+            let own = layer.host.source()?.raster();
+            Some((layer, settings, own.or(self.painted.raster(layer.id))?))
         });
         let mut rasters: Vec<_> = rasters.collect();
         // The top ones show most.
@@ -150,7 +154,10 @@ impl Draping {
                 }
             };
             sheet.set_look(&settings.raster);
-            sheet.settings = settings.overlay;
+            sheet.settings = match layer.host.is_raster() {
+                true => settings.overlay,
+                false => PaintedLayers::overlay(),
+            };
             layer.name.clone_into(&mut sheet.name);
             self.sheets.push(sheet);
         }

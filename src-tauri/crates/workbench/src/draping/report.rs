@@ -96,7 +96,11 @@ impl Draping {
     /// The rasters at a longitude and latitude, from the top down.
     pub fn probes(&self, degrees: DVec2) -> Vec<Probe> {
         let probe = |sheet: &Sheet| sheet.probe(self.texture.as_ref()?, degrees);
-        self.sheets.iter().rev().filter_map(probe).collect()
+        let rasters = self
+            .sheets
+            .iter()
+            .filter(|sheet| self.painted.raster(sheet.id).is_none());
+        rasters.rev().filter_map(probe).collect()
     }
 
     /// Why a raster layer shows less than it should.

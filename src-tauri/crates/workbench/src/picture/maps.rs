@@ -1,22 +1,21 @@
 //! The picture's vector tiles with their brushes: those of the layers, and the base map's.
 
-use tegel_map::{Brush, Part, Setting};
+use tegel_map::Brush;
 use tegel_render::{Highlight, MapLayer, MapTile};
 
 use super::{Picture, Subject};
+use crate::api::LayerId;
 use crate::stream::{LayerView, MapContent};
 
-/// A brush for each part of a layer's tile.
-pub(crate) fn brushes(layer: &LayerView, map: &MapContent, dark: bool) -> Vec<Brush> {
-    let parts = map.shapes.parts().iter().zip(&map.layer_numbers);
-    let brush = |(part, number): (&Part, &usize)| {
-        let hue = (layer.id as usize).saturating_sub(1) + number;
-        layer.host.paint.brush(part, Setting { dark, hue })
-    };
-    parts.map(brush).collect()
-}
-
 impl<'a> Subject<'a> {
+    /// The selected feature of a map: its layer, and what its pieces share.
+    pub fn selected_on_map(&self) -> Option<(LayerId, u64)> {
+        let ((layer, tile), feature) = (self.selected()?, self.selection?.feature.as_ref()?);
+        let map = layer.host.contents(tile).first()?.map.as_ref()?;
+        let identity = *map.identities.get(feature.index as usize)?;
+        (identity != 0).then_some((layer.id, identity))
+    }
+
     pub(super) fn base_layer(&self) -> Option<MapLayer<'a>> {
         let (layer, dark) = (self.base_map?, self.display.dark);
         let contents = (layer.mapper.shown().iter()).flat_map(|&tile| layer.host.contents(tile));
@@ -38,9 +37,11 @@ impl<'a> Subject<'a> {
 impl<'a> Picture<'a> {
     /// Lists the items that are vector tiles, layer by layer.
     pub(super) fn add_maps(&mut self) {
+        let has_terrain = self.subject.layers.iter().any(LayerView::is_terrain);
         let mut rasters_below = 0;
         for layer in self.subject.layers {
-            rasters_below += usize::from(layer.host.is_raster());
+            // On terrain a vector layer is a raster too.
+            rasters_below += usize::from(layer.host.is_raster() || (has_terrain && layer.is_map()));
             let owners = self.owners.iter().enumerate();
             let own = owners.filter(|(_, (owner, _))| owner.id == layer.id);
             let maps: Vec<(usize, &'a MapContent)> = own
@@ -49,7 +50,7 @@ impl<'a> Picture<'a> {
             self.highlight_other_pieces(&maps);
             let tile = |(item, map): (usize, &'a MapContent)| MapTile {
                 shapes: &map.shapes,
-                brushes: brushes(layer, map, self.subject.display.dark),
+                brushes: map.brushes(layer.id, &layer.host.paint, self.subject.display.dark),
                 item: Some(item),
             };
             if !maps.is_empty() {

@@ -4,6 +4,7 @@ mod annotations;
 mod colouring;
 mod maps;
 mod palette;
+mod picking;
 mod symbols;
 
 use tegel_geo::{Geodetic, Region, View};
@@ -67,8 +68,7 @@ impl<'a> Subject<'a> {
 
 /// The height on which `layers` stand, and at which maps among them lie: z off the Earth.
 pub(crate) fn ground(layers: &[LayerView], on_earth: bool, view: &View) -> f64 {
-    let is_map = |layer: &LayerView| layer.host.is_vector_map() || layer.host.is_raster();
-    let solid = layers.iter().filter(|layer| !is_map(layer));
+    let solid = layers.iter().filter(|layer| !layer.is_map());
     let volumes = (solid.filter_map(LayerView::volume)).filter(|v| is_on_earth(v) == on_earth);
     if !on_earth {
         let bottoms = volumes
@@ -85,7 +85,7 @@ pub(crate) fn ground(layers: &[LayerView], on_earth: bool, view: &View) -> f64 {
     // Maps leave the ellipsoid only for a layer that is clear of it: a volume may have room to spare.
     let is_clear = |region: &Region| region.min_height > 0.0 || region.max_height < 0.0;
     local
-        .filter(|region| is_clear(region) || !layers.iter().any(is_map))
+        .filter(|region| is_clear(region) || !layers.iter().any(LayerView::is_map))
         .map_or(0.0, |region| region.min_height)
         .min(Geodetic::from_ecef(view.position).height - 0.01)
 }

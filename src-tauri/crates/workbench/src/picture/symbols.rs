@@ -6,7 +6,6 @@ use tegel_map::{SymbolLook, world};
 use tegel_render::{Relief, SymbolLayer, SymbolTile, Symbols};
 
 use super::Picture;
-use super::maps::brushes;
 use crate::ground::height_at;
 use crate::stream::{LayerView, Loaded};
 
@@ -67,7 +66,9 @@ impl<'a> Picture<'a> {
                 continue;
             }
             let maps = own.iter().filter_map(|(_, loaded)| loaded.map.as_deref());
-            let brushes: Vec<_> = maps.flat_map(|map| brushes(layer, map, dark)).collect();
+            let brushes: Vec<_> = maps
+                .flat_map(|map| map.brushes(layer.id, &layer.host.paint, dark))
+                .collect();
             let tiles = own.iter().filter_map(|&(item, it)| tile(it, Some(item)));
             self.symbols.push(SymbolLayer {
                 id: layer.id.into(),

@@ -333,16 +333,13 @@ impl Loaded {
     fn restyle(&mut self, styler: Option<&Styler>) {
         let over_paint = styler.filter(|_| self.map.is_some()).map(map::over_paint);
         let styler = over_paint.as_ref().or(styler);
-        let style = |look: &Appearance| {
-            let mut row = FeatureStyle {
+        let style = |look: &Appearance| match over_paint {
+            Some(_) => map::style_row(look),
+            None => FeatureStyle {
                 color: look.color,
                 visible: look.visible,
                 point_size: look.size,
-            };
-            if over_paint.is_some() {
-                map::replace_paint(&mut row);
-            }
-            row
+            },
         };
         let (mut rows, rest): (Vec<_>, _) = match styler.map(|styler| styler.apply(&self.features))
         {

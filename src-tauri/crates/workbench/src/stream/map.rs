@@ -6,15 +6,15 @@ use std::sync::Arc;
 use tegel_content::{Content, Features, Property};
 use tegel_engine::{Failure, Reply};
 use tegel_fetch::Url;
-use tegel_map::{Meshes, Role, TileAddress, VectorTile};
+use tegel_map::{Brush, Meshes, Paint, Role, Setting, TileAddress, VectorTile};
 use tegel_render::{FeatureStyle, Gpu, GpuShapes, PreparedContent, Rgba};
 use tegel_sources::{SourceError, VectorTiles};
-use tegel_style::Styler;
+use tegel_style::{Appearance, Styler};
 
 use super::load::{Arrival, Decoded, Decoding, Loader, Outcome, failure, permanent};
 use super::shared::{Geometry, Slot};
 use crate::Result;
-use crate::api::LoadedContent;
+use crate::api::{LayerId, LoadedContent};
 use crate::runtime::{compute, now};
 
 /// What a feature's colour is until a style gives it one. Nobody would choose it.
@@ -48,23 +48,51 @@ fn identities(features: &Features) -> Vec<u64> {
 }
 
 /// On a map a style's colour replaces the paint's, so the table must tell white from no colour.
-/// This is the styler to run for it, and [`replace_paint`] finishes its rows.
 pub(super) fn over_paint(styler: &Styler) -> Styler {
     styler.clone().over(UNPAINTED)
 }
 
-/// The shaders take pure white for no colour.
-pub(super) fn replace_paint(row: &mut FeatureStyle) {
-    let color = &mut row.color[..3];
-    if *color == UNPAINTED[..3] {
-        color.fill(255);
-    } else if *color == [255; 3] {
-        color[2] = 254;
+/// A row of the table that [`over_paint`] makes. The shaders take pure white for no colour.
+pub(super) fn style_row(look: &Appearance) -> FeatureStyle {
+    let [rgb @ .., alpha] = look.color;
+    let [r, g, b] = match rgb {
+        _ if rgb == UNPAINTED[..3] => [255; 3],
+        [255, 255, 255] => [255, 255, 254],
+        own => own,
+    };
+    FeatureStyle {
+        color: [r, g, b, alpha],
+        visible: look.visible,
+        point_size: look.size,
+    }
+}
+
+impl MapContent {
+    /// A brush for each part, as a layer paints it.
+    pub fn brushes(&self, layer: LayerId, paint: &Paint, dark: bool) -> Vec<Brush> {
+        let parts = self.shapes.parts().iter().zip(&self.layer_numbers);
+        let hue = |number: usize| (layer as usize).saturating_sub(1) + number;
+        parts
+            .map(|(part, &number)| {
+                paint.brush(
+                    part,
+                    Setting {
+                        dark,
+                        hue: hue(number),
+                    },
+                )
+            })
+            .collect()
     }
 }
 
 /// `layers` are the names that the source lists, if it does.
-fn decode(gpu: &Gpu, address: TileAddress, tile: VectorTile, layers: &[String]) -> Result<Decoded> {
+pub(super) fn decode(
+    gpu: &Gpu,
+    address: TileAddress,
+    tile: VectorTile,
+    layers: &[String],
+) -> Result<(Arc<MapContent>, Decoded)> {
     let has_roles = Role::is_street_map(layers.iter().map(String::as_str))
         || Role::is_street_map(tile.layers.iter().map(|layer| layer.name.as_str()));
     let meshes = Meshes::new(&tile, address, has_roles);
@@ -96,14 +124,16 @@ fn decode(gpu: &Gpu, address: TileAddress, tile: VectorTile, layers: &[String]) 
         features: tile.features,
         ..Content::default()
     };
-    Ok(Decoded {
+    let map = Arc::new(map);
+    let decoded = Decoded {
         geometry: Geometry::Prepared(PreparedContent::new(&content).into()).into(),
         features: content.features.into(),
         ground: None,
-        map: Some(map.into()),
+        map: Some(map.clone()),
         keys: Vec::new(),
         details,
-    })
+    };
+    Ok((map, decoded))
 }
 
 impl Loader {
@@ -139,7 +169,7 @@ impl Loader {
         let layers = self.layer_names.clone();
         let timed = compute(move || {
             let started = now();
-            Ok((decode(&gpu, address, tile, &layers)?, [started, now()]))
+            Ok((decode(&gpu, address, tile, &layers)?.1, [started, now()]))
         });
         let (decoded, span) = timed.await.map_err(|problem| permanent(problem.message))?;
         arrival.phases.decode = Some(span);

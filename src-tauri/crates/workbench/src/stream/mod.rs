@@ -4,6 +4,7 @@ mod base_map;
 mod host;
 mod load;
 mod map;
+mod painted;
 mod shared;
 mod state;
 
@@ -18,6 +19,7 @@ pub(crate) use base_map::BaseMap;
 pub(crate) use host::{Host, Loaded, Loading};
 pub(crate) use load::Decoding;
 pub(crate) use map::MapContent;
+pub(crate) use painted::PaintedLayers;
 pub(crate) use shared::SharedContents;
 
 /// Bytes handed to the GPU for one layer in one frame; a larger content still goes, alone.
@@ -39,6 +41,11 @@ pub(crate) struct LayerView<'a> {
 }
 
 impl LayerView<'_> {
+    /// Whether it is vector tiles or a raster, which lie on the ground.
+    pub fn is_map(&self) -> bool {
+        self.host.is_vector_map() || self.host.is_raster()
+    }
+
     /// The root's volume, in the world.
     pub fn volume(&self) -> Option<BoundingVolume> {
         self.mapper

@@ -17,11 +17,10 @@ impl Studio {
                 .views()
                 .into_iter()
                 .filter(|view| layer.is_none_or(|id| id == view.id));
-            Camera::framing(
-                &layers
-                    .filter_map(|layer| layer.volume())
-                    .collect::<Vec<_>>(),
+            Camera::framing_layers(
+                &layers.collect::<Vec<_>>(),
                 &view,
+                self.display.projection.flatness(),
             )
         };
         let to = match target {

@@ -162,8 +162,8 @@ impl Studio {
             pixel_ratio: self.screen.pixel_ratio as f32,
             ..picture.frame(&view)
         };
-        let picked = renderer
-            .pick(&frame, pixel.x as u32, pixel.y as u32)
+        let picked = picture
+            .pick(&mut renderer, &frame, pixel.x as u32, pixel.y as u32)
             .map(|pick| {
                 let pick = pick?;
                 let (layer, loaded) = picture.owners.get(pick.item)?;

@@ -60,6 +60,17 @@ impl Studio {
         }
     }
 
+    /// The height for which vector tiles are chosen: that at which they lie, or else that of wide
+    /// terrain under the eye, on which they are picked and labelled.
+    pub(super) fn ground_for_maps(&self) -> f64 {
+        let (layers, view) = (self.views(), self.view());
+        let ground = self.subject(&layers).ground(&view);
+        let [lon, lat, _] = tegel_geo::Geodetic::from_ecef(view.position).to_degrees();
+        let is_needed = ground == 0.0 && layers.iter().any(|layer| layer.host.is_vector_map());
+        let terrain = is_needed.then(|| crate::ground::height_at(&layers, lon, lat));
+        terrain.flatten().unwrap_or(ground)
+    }
+
     pub(super) fn advance_globe(&mut self) {
         if self.unfolding.advance(self.display.projection, now()) {
             self.screen.moved();

@@ -14,6 +14,8 @@ impl Studio {
     /// Follows the engines' round with that of the overlays.
     pub(super) fn advance_overlays(&mut self) {
         let ground = crate::picture::ground(&self.views(), true, &self.view());
+        self.draping.painted.selected = self.subject(&self.views()).selected_on_map();
+        self.draping.painted.dark = self.display.dark;
         let is_live = self.replay.is_none() && self.navigation.camera.on_earth;
         let visible = (self.layers.iter()).filter(|layer| is_live && layer.settings.visible);
         let stack: Vec<_> = visible

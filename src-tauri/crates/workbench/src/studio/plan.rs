@@ -77,10 +77,7 @@ impl Studio {
         } else {
             SelectorSettings::pixels
         };
-        let (flatness, ground) = (
-            self.flatness(),
-            self.subject(&self.views()).ground(&self.view()),
-        );
+        let (flatness, ground) = (self.flatness(), self.ground_for_maps());
         for (layer, share) in self.layers.iter_mut().zip(share_budget(budget, &uses)) {
             let mapper = &mut layer.stream.mapper;
             mapper.set_settings(Settings {
