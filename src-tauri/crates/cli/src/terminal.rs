@@ -56,18 +56,26 @@ fn inert(text: &str) -> String {
     )
 }
 
+/// A log on a full disk is no reason to stop, as it would be for `eprintln!`.
+fn say(label: &str, text: &str) {
+    drop(writeln!(std::io::stderr(), "{label}: {}", inert(text)));
+}
+
 pub fn warn(warnings: &[String]) {
     warnings
         .iter()
         .take(LISTED_WARNINGS)
-        .for_each(|warning| eprintln!("warning: {}", inert(warning)));
+        .for_each(|warning| say("warning", warning));
     if warnings.len() > LISTED_WARNINGS {
-        eprintln!("warning: and {} more", warnings.len() - LISTED_WARNINGS);
+        say(
+            "warning",
+            &format!("and {} more", warnings.len() - LISTED_WARNINGS),
+        );
     }
 }
 
 pub fn fail(problem: &Problem) {
-    eprintln!("error: {}", inert(&problem.to_string()));
+    say("error", &problem.to_string());
 }
 
 /// Prints a result: as JSON, or as the lines that `describe` makes of it.

@@ -78,9 +78,11 @@ impl Project {
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        // A folder, so that a journal that SQLite leaves after a failure goes with the draft.
+        let staging = tempfile::TempDir::with_prefix_in(".tegel-staging-", folder)
+            .map_err(ProjectError::io(folder))?;
         let draft = builder
-            .prefix(".tegel-")
-            .tempfile_in(folder)
+            .tempfile_in(&staging)
             .map_err(ProjectError::io(folder))?;
         self.connection.execute(
             "VACUUM INTO CAST(? AS TEXT)",

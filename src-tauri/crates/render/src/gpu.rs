@@ -49,7 +49,7 @@ impl Gpu {
         let loss = Arc::new(OnceLock::new());
         let record = Arc::clone(&loss);
         device.set_device_lost_callback(move |_, message| {
-            record.get_or_init(|| format!("the device was lost ({message}); restart Tegel"));
+            record.get_or_init(|| format!("the device was lost ({message})"));
         });
         let bindings = Arc::new(Bindings::new(&device, &queue));
         Ok(Self {
@@ -67,6 +67,12 @@ impl Gpu {
     pub fn description(&self) -> String {
         let info = self.adapter.get_info();
         format!("{} ({:?})", info.name, info.backend)
+    }
+
+    /// Whether the driver has taken the device away. Nothing that was made on it works any more:
+    /// open another, and [release](crate::Presenter::release) the presenters.
+    pub fn is_lost(&self) -> bool {
+        self.loss.get().is_some()
     }
 
     /// Whether the processor does the drawing.

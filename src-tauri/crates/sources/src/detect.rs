@@ -18,6 +18,21 @@ pub(crate) enum Format {
 /// Formats that are recognised in order to say that they are not read.
 const UNREAD: [(&[u8], &str); 2] = [(b"b3dm", "a single tile"), (b"<", "XML or a web page")];
 
+/// The old Office container, or a zip archive that begins as Office's and OpenDocument's do.
+fn is_spreadsheet(head: &[u8]) -> bool {
+    let first_member = head.get(30..).filter(|_| head.starts_with(b"PK\x03\x04"));
+    let members = [
+        "[Content_Types].xml",
+        "_rels/",
+        "docProps/",
+        "xl/",
+        "mimetype",
+    ];
+    head.starts_with(b"\xd0\xcf\x11\xe0")
+        || first_member
+            .is_some_and(|name| members.iter().any(|own| name.starts_with(own.as_bytes())))
+}
+
 pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
     let refuse = |what: &str| {
         Err(SourceError::new(format!("this is {what}, which Tegel does not read"))
@@ -28,6 +43,12 @@ pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
     }
     if crate::map::single::begins(head) {
         return Ok(Format::VectorTile);
+    }
+    if is_spreadsheet(head) {
+        return Err(
+            SourceError::new("this is a spreadsheet or an office document")
+                .help("save the sheet as CSV, and give that"),
+        );
     }
     if let Some(format) = FeatureFormat::detect(head, name) {
         return Ok(Format::Features(format));
@@ -66,6 +87,10 @@ pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
             Ok(Format::Tileset)
         }
         Some(b'{' | b'[' | 0x1e) => Ok(Format::Features(FeatureFormat::GeoJson)),
+        Some(b'/' | b'`') if text.contains(&b'{') => Err(SourceError::new(
+            "the file begins with a comment or a code fence, which JSON cannot have",
+        )
+        .help("remove what stands before the JSON, and after it")),
         Some(_) => refuse("an unknown format"),
     }
 }

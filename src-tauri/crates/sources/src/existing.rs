@@ -23,6 +23,11 @@ impl Existing {
     /// `root` is the scope's root document.
     pub fn new(scope: Scope, root: &Data, name: String) -> Result<Self, SourceError> {
         let tileset = Tileset::parse(&root.read(0, usize::MAX)?).map_err(|error| {
+            if let Some(fault) =
+                crate::text::encoding_fault(root, &tegel_fetch::redact(scope.root()))
+            {
+                return fault.help("save the file as UTF-8, without a byte order mark");
+            }
             SourceError::new(format!("this tileset cannot be read: {error}"))
                 .help("`tegel validate` lists all that is wrong with it")
         })?;

@@ -13,7 +13,7 @@ use std::{
 use parking_lot::Mutex;
 use tegel_tiler::{Import, Importer, Origin, Progress, Recipe};
 
-use crate::{SourceError, data::Data};
+use crate::{SourceError, data::Data, seal::Seal};
 
 /// Beyond this many bytes, the imports that were opened longest ago are removed.
 const CAPACITY: u64 = 16 << 30;
@@ -21,6 +21,8 @@ const CAPACITY: u64 = 16 << 30;
 const SETTLED: Duration = Duration::from_secs(2);
 /// A staging folder this old was left by a killed process.
 const ABANDONED: Duration = Duration::from_hours(24);
+
+const SEALS: &str = "seals";
 
 pub(crate) type Key = blake3::Hash;
 
@@ -121,7 +123,14 @@ impl Imports {
         if let Some(Ok(import)) = slot.as_ref().and_then(Weak::upgrade).map(Arc::downcast) {
             return Ok(import);
         }
-        let folder = self.folder.join(&key.to_hex()[..32]);
+        let name = &key.to_hex()[..32];
+        let (folder, seal) = (self.folder.join(name), self.folder.join(SEALS).join(name));
+        let mut held = Seal::take(&seal, progress)?;
+        if let Some(held) = &mut held
+            && !held.holds(&folder, progress)?
+        {
+            let _ = fs::remove_dir_all(&folder);
+        }
         let import = Arc::new(match open(&folder) {
             Some(import) => {
                 let _ =
@@ -130,7 +139,10 @@ impl Imports {
             }
             None => {
                 let _ = self.trim();
-                make(&folder)?
+                let import = make(&folder).inspect_err(|_| drop(fs::remove_file(&seal)))?;
+                // Without its seal, it is merely made again next time.
+                let _ = held.map(|held| held.close(&folder, progress));
+                import
             }
         });
         *slot = Some(Arc::downgrade(&import) as _);
@@ -156,7 +168,9 @@ impl Imports {
         for (newer, (_, size, path)) in imports.into_iter().enumerate() {
             total += size;
             if total > CAPACITY && newer > 0 {
-                fs::remove_dir_all(path)?;
+                fs::remove_dir_all(&path)?;
+                let name = path.file_name().unwrap_or_default();
+                let _ = fs::remove_file(self.folder.join(SEALS).join(name));
             }
         }
         Ok(())

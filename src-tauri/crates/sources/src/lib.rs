@@ -24,6 +24,7 @@ mod model;
 mod pyramid;
 mod raster;
 mod sample;
+mod seal;
 mod service;
 mod source;
 mod store;
@@ -57,4 +58,5 @@ pub use self::{
         DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, template_without_secrets, tiles_over,
     },
     terrain::TerrainInfo,
+    text::decode_text,
 };

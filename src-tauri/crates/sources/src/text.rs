@@ -66,6 +66,40 @@ pub(crate) fn head_as_utf8(head: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
+/// A whole text as UTF-8 without a mark: from the encoding that it is marked with, else `stated`.
+/// Text that has neither stays as it is.
+pub(crate) fn as_utf8<'a>(bytes: &'a [u8], stated: Option<&'static Encoding>) -> Cow<'a, [u8]> {
+    match stated.filter(|_| marked(bytes).is_none()) {
+        Some(encoding) => encoding.decode(bytes).0.into_owned().into_bytes().into(),
+        None => head_as_utf8(bytes),
+    }
+}
+
+/// A small file's text: UTF-8 or UTF-16, with or without a byte order mark. Errors call it `name`.
+pub fn decode_text(bytes: &[u8], name: &str) -> Result<String, SourceError> {
+    let text = head_as_utf8(bytes).into_owned();
+    String::from_utf8(text).map_err(|error| {
+        let at = error.utf8_error().valid_up_to() as u64;
+        not_utf8(&Data::Memory(error.into_bytes().into()), at, name).help("save the file as UTF-8")
+    })
+}
+
+/// Why `data` cannot be JSON, if its encoding is the reason.
+pub(crate) fn encoding_fault(data: &Data, name: &str) -> Option<SourceError> {
+    if marked(&data.read(0, 3).ok()?).is_some_and(|encoding| encoding != UTF_8) {
+        return Some(SourceError::new(
+            "the text is UTF-16, where the format takes only UTF-8",
+        ));
+    }
+    Some(not_utf8(data, first_invalid(data).ok()??, name))
+}
+
+fn not_utf8(data: &Data, offset: u64, name: &str) -> SourceError {
+    let (line, column) = data.line_and_column(offset).unwrap_or((1, 1));
+    SourceError::new("the text is not UTF-8")
+        .within(format!("{name}, line {line}, column {column}"))
+}
+
 /// Where `data` first fails to be UTF-8.
 pub(crate) fn first_invalid(data: &Data) -> io::Result<Option<u64>> {
     let (mut offset, mut block) = (0, Vec::new());

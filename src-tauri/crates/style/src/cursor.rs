@@ -4,6 +4,8 @@ use crate::error::{Result, StyleError};
 
 /// Deeper syntax trees are refused, so that neither parsing nor evaluation can exhaust the stack.
 pub(crate) const DEEPEST: usize = 100;
+/// In characters: room for a list of 50,000 ids.
+const LONGEST: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cursor<'a> {
@@ -22,12 +24,16 @@ pub(crate) fn too_deep(column: usize) -> StyleError {
 }
 
 impl<'a> Cursor<'a> {
-    pub(crate) fn new(text: &'a str) -> Self {
-        Self {
+    pub(crate) fn new(text: &'a str) -> Result<Self> {
+        if text.chars().nth(LONGEST).is_some() {
+            let message = format!("this is longer than {LONGEST} characters");
+            return Err(StyleError::at(LONGEST + 1, message));
+        }
+        Ok(Self {
             rest: text,
             column: 1,
             nesting: 0,
-        }
+        })
     }
 
     pub(crate) fn advance(&mut self, bytes: usize) -> &'a str {

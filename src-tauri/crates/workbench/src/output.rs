@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use crate::{Problem, Result};
 
@@ -22,6 +23,11 @@ impl Staged {
         let unwritable = |error| Problem::unwritable(target, &error);
         if !replace && is_taken(target) {
             return Err(Problem::exists(target));
+        }
+        if fs::metadata(target).is_ok_and(|about| !about.is_file() && !about.is_dir()) {
+            return Err(Problem::new("that is a device or a pipe")
+                .at(target.display())
+                .help("name a file or a folder"));
         }
         // A link stays a link: the output goes where it points.
         let absolute = fs::canonicalize(target)
@@ -91,7 +97,9 @@ impl Staged {
     /// Gives the tileset in [`Self::tileset_folder`] its final name.
     pub fn publish_tileset(self) -> Result<()> {
         if self.tileset_folder() != self.path() {
-            tegel_fetch::write_package(&self.tileset_folder(), &self.path())?;
+            tegel_fetch::write_package(&self.tileset_folder(), &self.path()).map_err(|error| {
+                Problem::unwritable(&self.target, &std::io::Error::other(error.message))
+            })?;
         }
         self.publish()
     }
@@ -148,15 +156,19 @@ fn exchange(new: &Path, target: &Path) -> std::io::Result<()> {
     fs::rename(&earlier, new)
 }
 
+fn is_abandoned(staging: &Path) -> bool {
+    let age = || staging.metadata().ok()?.modified().ok()?.elapsed().ok();
+    match fs::File::open(staging.join("lock")) {
+        Ok(lock) => lock.try_lock().is_ok(),
+        // Its maker died before it had the lock, or the file system has no locks.
+        Err(_) => age().is_some_and(|age| age > Duration::from_hours(24)),
+    }
+}
+
 fn remove_abandoned(parent: &Path) {
     for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
-        let ours = entry
-            .file_name()
-            .to_string_lossy()
-            .starts_with(STAGING_PREFIX);
-        if ours
-            && fs::File::open(entry.path().join("lock")).is_ok_and(|lock| lock.try_lock().is_ok())
-        {
+        let name = entry.file_name();
+        if name.to_string_lossy().starts_with(STAGING_PREFIX) && is_abandoned(&entry.path()) {
             // Only tidying: a failure here costs disk space and nothing else.
             drop(fs::remove_dir_all(entry.path()));
         }

@@ -51,6 +51,14 @@ impl Desk {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// Brings in the repository's small file of each format.
+    pub fn copy_samples(&self) {
+        let samples = fs::canonicalize("../../../tests/samples").unwrap();
+        for (name, bytes) in self.files(samples.to_str().unwrap()) {
+            self.write(name.to_str().unwrap(), bytes);
+        }
+    }
+
     pub fn read_json(&self, name: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
     }

@@ -8,9 +8,14 @@ mod corpus;
 mod desk;
 mod doctor;
 mod doors;
+#[cfg(target_os = "linux")]
+mod faults;
 mod fixtures;
 mod globe;
 mod host;
+mod house;
+#[cfg(target_os = "linux")]
+mod limits;
 mod maps;
 mod models;
 mod overlays;
@@ -20,6 +25,9 @@ mod query;
 mod rasters;
 mod remote;
 mod render;
+mod secrets;
 mod select;
 mod serve;
 mod shards;
+mod sharing;
+mod untidy;

@@ -21,7 +21,10 @@ pub struct Running {
 
 impl Running {
     pub fn start(desk: &Desk, line: &str) -> Self {
-        let mut command = desk.command(line);
+        Self::spawn(desk, desk.command(line))
+    }
+
+    pub fn spawn(desk: &Desk, mut command: std::process::Command) -> Self {
         let mut child = command
             .env("TMPDIR", desk.path(""))
             .stdout(Stdio::piped())
@@ -95,7 +98,10 @@ pub struct Studio {
 
 impl Studio {
     pub fn start(desk: &Desk, inputs: &str) -> Self {
-        let process = Running::start(desk, &format!("studio --browser {inputs}"));
+        Self::join(Running::start(desk, &format!("studio --browser {inputs}")))
+    }
+
+    pub fn join(process: Running) -> Self {
         let (host, token) = (
             authority(&process.url),
             process.url.rsplit('#').next().unwrap(),
@@ -162,7 +168,7 @@ impl Studio {
         message
     }
 
-    fn reply(&mut self, name: &str, fields: Value) -> Value {
+    pub fn reply(&mut self, name: &str, fields: Value) -> Value {
         self.send(name, fields);
         loop {
             let message = self.receive();

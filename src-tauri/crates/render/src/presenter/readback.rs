@@ -33,6 +33,10 @@ impl Presenter for ReadbackPresenter {
         }
     }
 
+    fn release(&mut self) {
+        self.readback = None;
+    }
+
     fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::Texture>, RenderError> {
         let readback = match self.readback.take() {
             Some(readback) => readback,

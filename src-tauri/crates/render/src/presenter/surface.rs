@@ -69,6 +69,10 @@ impl Presenter for SurfacePresenter {
         self.size = size;
     }
 
+    fn release(&mut self) {
+        (self.acquired, self.surface, self.configured) = (None, None, None);
+    }
+
     fn acquire(&mut self, gpu: &Gpu) -> Result<Option<wgpu::Texture>, RenderError> {
         self.acquired = None;
         // A surface that a resize has outdated is set up again, once.

@@ -95,6 +95,11 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
     };
     let mut content = decode_stored(&bytes, &options, &mut resolve, Some(&mut store), storage)
         .map_err(|error| {
+            if !bytes.starts_with(b"glTF")
+                && let Some(fault) = crate::text::encoding_fault(job.data, job.name)
+            {
+                return fault.help("name its code page with --encoding, or save it as UTF-8");
+            }
             SourceError::new(error)
                 .help("check that the file is whole, and that the files it names are beside it")
         })?;

@@ -9,6 +9,7 @@ mod shelf;
 
 use std::{path::Path, sync::Arc};
 
+use encoding_rs::Encoding;
 use glam::DMat4;
 use serde_json::Map;
 use tegel_tiler::{
@@ -21,10 +22,11 @@ use crate::{
     grids::GridFiles,
     imported::{Imported, Job},
     imports::{self, Imports, Key},
+    text::{self, Utf8},
 };
 
 /// Part of the import's key. Raise the number with any change to what the readers make of a file.
-const READER: &str = "model 1";
+const READER: &str = "model 2";
 /// Members that a glTF has at its top, and a tileset has not.
 const GLTF_MEMBERS: [&str; 10] = [
     "accessors",
@@ -49,10 +51,8 @@ pub(crate) enum ModelFormat {
 impl ModelFormat {
     /// The format of a file that begins with `head`, if it is a model.
     pub fn detect(head: &[u8]) -> Option<Self> {
-        let text = head
-            .strip_prefix(b"\xef\xbb\xbf")
-            .unwrap_or(head)
-            .trim_ascii_start();
+        let text = text::head_as_utf8(head);
+        let text = text.trim_ascii_start();
         let is_gltf = || {
             let members = crate::geojson::first_members(text);
             members
@@ -91,6 +91,8 @@ struct Reader<'a> {
     origin: ModelOrigin,
     /// The file's name without its extension.
     stem: &'a str,
+    /// The code page that the user named for its text.
+    encoding: Option<&'static Encoding>,
     /// How its coordinates come to the Earth, if it has a CRS.
     placement: Option<Placement>,
 }
@@ -112,6 +114,7 @@ impl Reader<'_> {
         let stated = looks
             .then(|| self.neighbours.read_beside(&format!("{}.prj", self.stem)))
             .flatten();
+        let stated = stated.as_deref().map(text::head_as_utf8);
         let stated = stated.as_deref().map(String::from_utf8_lossy);
         if recipe.crs.is_some() || stated.is_some() {
             let (placement, grids) = (
@@ -149,9 +152,23 @@ pub(crate) fn import(
     } = job.recipe;
     let stem = crate::factory::stem(job.name);
     let grids = GridFiles::of(job)?;
+    let encoding = job
+        .recipe
+        .encoding
+        .as_deref()
+        .map(text::named)
+        .transpose()?;
     let reader = format!(
         "{READER} {:?}",
-        (Model::FORMAT, &stem, up, unit, max_triangles, &grids.key)
+        (
+            Model::FORMAT,
+            &stem,
+            up,
+            unit,
+            max_triangles,
+            &grids.key,
+            &job.recipe.encoding
+        )
     );
     let stamp = imports::stamp(job.data)?;
     let own = Imports::key(
@@ -169,9 +186,17 @@ pub(crate) fn import(
     let mut key = own;
     loop {
         let make = |folder: &Path| {
+            let importer = ModelImporter::new(folder, job.memory)?;
+            let is_text = format != ModelFormat::Fbx && job.data.read(0, 4)? != b"glTF";
+            let text = is_text.then(|| Utf8::new(job.data, encoding, importer.scratch()));
+            let text = text.transpose()?;
             let mut reader = Reader {
-                job,
-                importer: ModelImporter::new(folder, job.memory)?,
+                job: &Job {
+                    data: text.as_ref().map_or(job.data, |text| &text.data),
+                    ..*job
+                },
+                importer,
+                encoding,
                 neighbours: Neighbours::new(job),
                 origin: ModelOrigin {
                     kind: format.name().into(),
@@ -197,6 +222,7 @@ pub(crate) fn import(
                 ..
             } = reader;
             neighbours.report(&mut origin);
+            drop(text);
             origin.identity = identity(&origin.references)?.into();
             Ok(importer.finish(&frame, origin, job.recipe, job.progress)?)
         };

@@ -155,7 +155,9 @@ fn a_file_cut_anywhere_says_so() {
             .path("cache/imports")
             .read_dir()
             .unwrap()
-            .any(|entry| entry.unwrap().file_name() != "stamps")
+            .any(|entry| !["stamps", "seals"]
+                .map(Into::into)
+                .contains(&entry.unwrap().file_name()))
     );
 }
 

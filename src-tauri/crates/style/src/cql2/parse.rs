@@ -12,7 +12,7 @@ const RESERVED: [&str; 8] = ["AND", "OR", "NOT", "LIKE", "BETWEEN", "IN", "IS", 
 
 pub(super) fn parse(text: &str) -> Result<Filter> {
     let mut parser = Parser {
-        cursor: Cursor::new(text),
+        cursor: Cursor::new(text)?,
         fields: Vec::new(),
         spatial: false,
     };

@@ -9,7 +9,7 @@ use crate::rows::slot;
 
 pub(super) fn parse(text: &str, symbols: &mut Symbols) -> Result<Node> {
     let mut parser = Parser {
-        cursor: Cursor::new(text),
+        cursor: Cursor::new(text)?,
         symbols,
     };
     let root = parser.expression()?;

@@ -74,10 +74,10 @@ pub fn write_file(target: &Path, replace: bool, bytes: &[u8]) -> Result<()> {
     crate::output::write_file(target, replace, bytes)
 }
 
-/// Reads a text file as it was saved: UTF-8, with or without a byte-order mark.
+/// Reads a text file as it was saved: UTF-8 or UTF-16, with or without a byte-order mark.
 pub fn read_text(path: &Path) -> Result<String> {
-    let text = std::fs::read_to_string(path).map_err(|error| Problem::unreadable(path, &error))?;
-    Ok(text.trim_start_matches('\u{feff}').to_owned())
+    let bytes = std::fs::read(path).map_err(|error| Problem::unreadable(path, &error))?;
+    Ok(tegel_sources::decode_text(&bytes, &path.to_string_lossy())?)
 }
 
 fn project_parts(input: &Input, all: bool) -> Result<Vec<Part>> {

@@ -106,7 +106,11 @@ impl Loader {
             let _filling = slot.filling.lock().await;
             let outcome = match slot.decoded.get() {
                 Some(_) => Ok(Outcome::Content(slot.clone())),
-                None => self.run(&mut arrival, &slot).await,
+                None => {
+                    let run = std::panic::AssertUnwindSafe(self.run(&mut arrival, &slot));
+                    let outcome = futures_util::FutureExt::catch_unwind(run).await;
+                    outcome.unwrap_or_else(|_| Err(permanent("internal error; please report it")))
+                }
             };
             arrival.outcome =
                 outcome.unwrap_or_else(|failure| Outcome::Reply(Reply::Failed(failure)));

@@ -74,6 +74,12 @@ impl Screen {
         }
     }
 
+    /// Draws on another device from now on.
+    pub fn change_gpu(&mut self, gpu: Result<Gpu>) {
+        self.presenter.iter_mut().for_each(|it| it.release());
+        (self.renderer, self.gpu) = (gpu.as_ref().ok().map(Renderer::new), gpu);
+    }
+
     fn draw_after(&mut self, milliseconds: f64) {
         let at = self.drawn_at + milliseconds;
         self.due = Some(self.due.map_or(at, |due| due.min(at)));
@@ -184,8 +190,18 @@ impl Studio {
         Ok(picked?)
     }
 
-    /// Draws a frame, if one is due.
+    /// Draws a frame, if one is due. The presenter outlives a panic and a lost device.
     pub(super) fn draw(&mut self) -> Result<()> {
+        let mut presenter = self.screen.presenter.take();
+        let drawn = crate::Problem::contain(|| self.draw_on(presenter.as_mut()));
+        self.screen.presenter = presenter;
+        if self.screen.gpu.as_ref().is_ok_and(Gpu::is_lost) {
+            return self.recover_gpu();
+        }
+        drawn
+    }
+
+    fn draw_on(&mut self, presenter: Option<&mut Box<dyn Presenter>>) -> Result<()> {
         let started = now();
         if self.screen.next_frame().is_none_or(|due| due > started) {
             return Ok(());
@@ -204,9 +220,7 @@ impl Studio {
             1
         };
         (self.screen.due, self.screen.rough, self.screen.drawn_at) = (None, false, started);
-        let (Ok(gpu), Some(mut presenter)) =
-            (self.screen.gpu.clone(), self.screen.presenter.take())
-        else {
+        let (Ok(gpu), Some(presenter)) = (self.screen.gpu.clone(), presenter) else {
             return Ok(());
         };
         let mut renderer = self
@@ -252,7 +266,7 @@ impl Studio {
 
         let (screen, is_outdated) = (&mut self.screen, renderer.is_outdated());
         screen.raster_draws = renderer.raster_draws();
-        (screen.renderer, screen.presenter) = (Some(renderer), Some(presenter));
+        screen.renderer = Some(renderer);
         drawn?;
         (screen.frame_ms, screen.frames) = (now() - started, screen.frames + 1);
         screen.rough = quality != Quality::Full || divisor > 1 || is_outdated;

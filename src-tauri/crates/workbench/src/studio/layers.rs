@@ -400,8 +400,9 @@ impl Studio {
             .try_for_each(crate::Placement::check)?;
         styler(&settings, self.layer(layer)?.opened.as_ref())?;
         let gesture = gesture.map(|gesture| format!("{layer} {gesture}"));
+        let seen = self.layer(layer)?.settings.clone();
         self.update_layer(layer, "Change", gesture.as_deref(), |layer| {
-            layer.settings = json!(settings)
+            super::merging::merge(&mut layer.settings, &seen, &*settings)
         })
     }
 

@@ -18,11 +18,13 @@ mod inspector;
 mod jobs;
 mod layers;
 mod map_export;
+mod merging;
 mod navigation;
 mod overlays;
 mod plan;
 mod projects;
 mod publish;
+mod recovery;
 mod replay;
 mod reply;
 mod services;
@@ -102,6 +104,8 @@ pub(crate) struct Studio {
     unfolding: globe::Unfolding,
     base_map: BaseMap,
     screen: frames::Screen,
+    /// When the graphics device was lost of late.
+    losses: Vec<f64>,
     tree: tree::TreePanel,
     cursors: plan::Cursors,
     jobs: jobs::Jobs,
@@ -152,6 +156,7 @@ impl Studio {
             navigation: navigation::Navigation::default(),
             unfolding: globe::Unfolding::default(),
             screen: frames::Screen::new(gpu),
+            losses: Vec::new(),
             tree: tree::TreePanel::default(),
             jobs: jobs::Jobs::default(),
             shelf: None,

@@ -192,7 +192,11 @@ impl Studio {
     }
 
     pub(crate) fn set_bookmarks(&mut self, bookmarks: Vec<Bookmark>) -> Result<()> {
+        let seen = self.facts.bookmarks.clone();
         self.edit("Edit bookmarks", None, |edit| {
+            let stored = edit.document("bookmarks")?.unwrap_or_default();
+            let stored = serde_json::from_value(stored).unwrap_or_default();
+            let bookmarks = super::merging::merge_list(stored, &seen, bookmarks);
             edit.set_document("bookmarks", json!(bookmarks))
         })
     }

@@ -57,8 +57,8 @@ impl Replaying {
 
 /// Reads a trace file.
 pub(crate) fn read_trace(path: &Path) -> Result<Trace> {
-    let bytes = std::fs::read(path).map_err(|error| Problem::unreadable(path, &error))?;
-    Trace::parse(&bytes).map_err(|error| Problem::new(error).at(path.display()))
+    Trace::parse(crate::batch::read_text(path)?.as_bytes())
+        .map_err(|error| Problem::new(error).at(path.display()))
 }
 
 impl Studio {

@@ -231,7 +231,10 @@ impl Builder<'_, '_> {
                 .read(name)
                 .or_else(|reason| neighbours.read_beside(&own).ok_or(reason))
             {
-                Ok(bytes) => mtl::parse(&bytes, folder, &mut self.library),
+                Ok(bytes) => {
+                    let text = crate::text::as_utf8(&bytes, self.reader.encoding);
+                    mtl::parse(&text, folder, &mut self.library);
+                }
                 Err(reason) => neighbours.lose(name, &reason),
             }
         }

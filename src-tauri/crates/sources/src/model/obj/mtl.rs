@@ -16,7 +16,6 @@ pub(super) struct Entry {
 
 /// Adds the materials in `bytes`, whose pictures lie relative to `folder`.
 pub(super) fn parse(bytes: &[u8], folder: &str, library: &mut HashMap<Box<str>, Entry>) {
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
     let mut name = None;
     for line in bytes.split(|byte| matches!(byte, b'\n' | b'\r')) {
         let (word, rest) = keyword(line);

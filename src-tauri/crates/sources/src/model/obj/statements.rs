@@ -38,10 +38,10 @@ pub(super) fn keyword(line: &[u8]) -> (&[u8], &[u8]) {
     (word, rest.trim_ascii_start())
 }
 
-/// UTF-8, else Latin-1.
+/// UTF-8, else Windows-1252.
 pub(super) fn text(bytes: &[u8]) -> Box<str> {
     str::from_utf8(bytes).map_or_else(
-        |_| bytes.iter().copied().map(char::from).collect(),
+        |_| encoding_rs::WINDOWS_1252.decode(bytes).0.into(),
         Into::into,
     )
 }
@@ -52,12 +52,16 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
         .take_while(|word| word[0] != b'#')
 }
 
-/// Each word as a number; NaN where it is none.
+/// Each word as a number, with a decimal point or comma; NaN where it is none.
 pub(super) fn numbers(line: &[u8]) -> impl Iterator<Item = f64> {
     words(line).map(|word| {
         str::from_utf8(word)
             .ok()
-            .and_then(|word| word.parse().ok())
+            .and_then(|word| {
+                word.parse()
+                    .or_else(|_| word.replace(',', ".").parse())
+                    .ok()
+            })
             .unwrap_or(f64::NAN)
     })
 }

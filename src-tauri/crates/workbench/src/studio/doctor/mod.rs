@@ -27,7 +27,7 @@ pub(super) struct Doctor {
     check: Option<Run<Report>>,
     found: Arc<Mutex<Vec<Issue>>>,
     repair: Option<Run<repair::Mended>>,
-    shows_repair: bool,
+    pub shows_repair: bool,
     comparison: Option<Run<Compared>>,
     marks: marks::Marks,
 }
