@@ -114,6 +114,10 @@ struct Look {
     drawn: bool,
 }
 
+fn wash_of(row: u32) -> vec4f {
+    return select(item.tint, camera.highlight, row != 0u && row == item.highlighted);
+}
+
 fn look_of(row: u32) -> Look {
     let style = styles[select(0u, row, row < arrayLength(&styles))];
     let color = unpack4x8unorm(~style.inverted_color);
@@ -124,8 +128,7 @@ fn look_of(row: u32) -> Look {
     } else if STAGE == TRANSLUCENT {
         drawn = drawn && (alpha < 0.999 || material.blends > 0.0);
     }
-    let wash = select(item.tint, camera.highlight, row != 0u && row == item.highlighted);
-    return Look(vec4f(from_srgb(color.rgb), alpha), wash, style.size, drawn);
+    return Look(vec4f(from_srgb(color.rgb), alpha), wash_of(row), style.size, drawn);
 }
 
 // Keeps some of the colour's brightness, so that a texture stays legible under the wash.

@@ -1,6 +1,8 @@
 // Lays a raster over a content that has been drawn: the same geometry again, where depth is equal.
+//
+// The fragment stage reads three uniform buffers, and must read no more: Mesa 22's lavapipe corrupts
+// its memory when a branch depends on a fourth. So the drape reaches it through the vertices.
 
-const RASTER_GROUP = 3;
 // Whether walls are darkened, so that a building keeps its shape under the imagery.
 override WALLS: bool = false;
 
@@ -15,13 +17,39 @@ struct Coordinates {
     @location(7) along_z: vec4f,
 }
 
-fn fraction_at(given: Coordinates, position: vec3f) -> vec2f {
-    let both = given.own + mat3x4f(given.along_x, given.along_y, given.along_z) * position;
-    return select(both.xy, both.zw, drape.is_mercator != 0u) * drape.scale + drape.offset;
+struct Draped {
+    @builtin(position) @invariant clip: vec4f,
+    @location(0) position: vec3f,
+    // Of the drape's mesh.
+    @location(1) fraction: vec2f,
+    @location(2) @interpolate(flat) wash: vec4f,
+    @location(3) @interpolate(flat) bounds: vec4f,
+    // The drape's origin, first node and cells.
+    @location(4) @interpolate(flat) mesh: vec4u,
 }
 
-fn draped_color(fraction: vec2f, wash: vec4f, light: f32) -> vec4f {
-    let color = raster_color(drape.origin, drape.bounds, warp(drape, fraction));
-    let inside = all(abs(fraction - 0.5) <= vec2f(0.5 + 1e-5));
-    return to_target(washed(color.rgb, wash) * light, select(0.0, color.a, inside));
+// All but its place in the picture.
+fn draped(given: Coordinates, position: vec3f, row: u32) -> Draped {
+    let both = given.own + mat3x4f(given.along_x, given.along_y, given.along_z) * position;
+    var out: Draped;
+    out.fraction = select(both.xy, both.zw, drape.is_mercator != 0u) * drape.scale + drape.offset;
+    out.wash = wash_of(row);
+    out.bounds = drape.bounds;
+    out.mesh = vec4u(drape.origin, drape.first_node, drape.cells);
+    return out;
+}
+
+@fragment
+fn draped_fragment(in: Draped) -> @location(0) vec4f {
+    var light = 1.0;
+    if WALLS {
+        let normal = unit(cross(dpdy(in.position), dpdx(in.position)));
+        let wall = 1.0 - smoothstep(0.1, 0.4, abs(dot(normal, camera.up)));
+        light = mix(1.0, 0.45 + 0.4 * dot(normal, camera.sun), wall);
+    }
+    // Not those of the warped place: beside a triangle's edge, lavapipe reads no storage buffer.
+    let steps = mat2x2f(dpdx(in.fraction), dpdy(in.fraction));
+    let color = raster_color(in.mesh.xy, in.bounds, warp(in.mesh.z, in.mesh.w, in.fraction), steps);
+    let inside = all(abs(in.fraction - 0.5) <= vec2f(0.5 + 1e-5));
+    return to_target(washed(color.rgb, in.wash) * light, select(0.0, color.a, inside));
 }

@@ -32,12 +32,14 @@ fn vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) instance: 
         at.y = SOUTH_POLE;
     }
     let shown = projectTile(tiles[drape.tile], at);
-    let warped = warp(drape, fraction);
+    let warped = warp(drape.first_node, drape.cells, fraction);
     return Fragment(shown.clip, warped.place, warped.to_ground, drape.origin, drape.bounds);
 }
 
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4f {
-    let color = raster_color(in.origin, in.bounds, Warped(in.place, in.to_ground));
+    // The vertices have done the warping, so a step in the mesh is one in the raster.
+    let warped = Warped(in.place, mat2x2f(1.0, 0.0, 0.0, 1.0), in.to_ground);
+    let color = raster_color(in.origin, in.bounds, warped, mat2x2f(dpdx(in.place), dpdy(in.place)));
     return to_target(color.rgb, color.a);
 }

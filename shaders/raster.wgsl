@@ -75,30 +75,38 @@ struct Drape {
 @group(RASTER_GROUP) @binding(4) var<storage, read> nodes: array<vec2f>;
 @group(RASTER_GROUP) @binding(6) var pages: texture_2d_array<u32>;
 
-// Interpolates the mesh, and continues it past its edges.
-fn interpolated(first_node: u32, cells: u32, fraction: vec2f) -> vec2f {
+// Interpolates the mesh, and continues it past its edges: the value, and how it changes with each fraction.
+fn interpolated(first_node: u32, cells: u32, fraction: vec2f) -> mat3x2f {
     let at = fraction * f32(cells);
     let cell = clamp(floor(at), vec2f(0.0), vec2f(f32(cells - 1u)));
     let within = at - cell;
     let below = first_node + u32(cell.y) * (cells + 1u) + u32(cell.x);
     let above = below + cells + 1u;
-    return mix(mix(nodes[below], nodes[below + 1u], within.x), mix(nodes[above], nodes[above + 1u], within.x), within.y);
+    let west = mat2x2f(nodes[below], nodes[above]);
+    let rise = mat2x2f(nodes[below + 1u], nodes[above + 1u]) - west;
+    let along_x = mix(rise[0], rise[1], within.y);
+    let along_y = west[1] - west[0] + (rise[1] - rise[0]) * within.x;
+    return mat3x2f(west[0] + rise[0] * within.x + along_y * within.y, along_x * f32(cells), along_y * f32(cells));
 }
 
 struct Warped {
     place: vec2f,
+    // How it changes with each fraction of the mesh.
+    gradient: mat2x2f,
     // The columns of the matrix for slopes.
     to_ground: vec4f,
 }
 
-fn warp(drape: Drape, fraction: vec2f) -> Warped {
+fn warp(first_node: u32, cells: u32, fraction: vec2f) -> Warped {
     var warped: Warped;
-    warped.place = interpolated(drape.first_node, drape.cells, fraction);
+    let place = interpolated(first_node, cells, fraction);
+    warped.place = place[0];
+    warped.gradient = mat2x2f(place[1], place[2]);
     if SHADED {
-        let count = (drape.cells + 1u) * (drape.cells + 1u);
+        let count = (cells + 1u) * (cells + 1u);
         warped.to_ground = vec4f(
-            interpolated(drape.first_node + count, drape.cells, fraction),
-            interpolated(drape.first_node + 2u * count, drape.cells, fraction),
+            interpolated(first_node + count, cells, fraction)[0],
+            interpolated(first_node + 2u * count, cells, fraction)[0],
         );
     }
     return warped;
@@ -244,10 +252,11 @@ fn sampled(tag: u32, origin: vec2u, place: vec2f, detail: f32) -> vec4f {
     return sum;
 }
 
-// The layer's linear colour, with straight alpha, at a warped point. It takes derivatives.
-fn raster_color(origin: vec2u, bounds: vec4f, warped: Warped) -> vec4f {
-    let across = dpdx(warped.place);
-    let down = dpdy(warped.place);
+// The layer's linear colour, with straight alpha, at a warped point. `steps` are the changes of the
+// mesh's fractions across and down a pixel.
+fn raster_color(origin: vec2u, bounds: vec4f, warped: Warped, steps: mat2x2f) -> vec4f {
+    let across = warped.gradient * steps[0];
+    let down = warped.gradient * steps[1];
     let lengths = vec2f(length(across), length(down));
     let major = select(down, across, lengths.x > lengths.y);
     let long = max(max(lengths.x, lengths.y), 1e-9);

@@ -61,7 +61,7 @@ impl Bindings {
             frame: layout(device, &[UNIFORM, MOVING_UNIFORM]),
             styles: layout(device, &[STORAGE]),
             mesh: layout(device, &mesh),
-            points: layout(device, &[UNIFORM, STORAGE]),
+            points: layout_for(device, &[UNIFORM, STORAGE], wgpu::ShaderStages::VERTEX),
             white: device
                 .create_texture_with_data(queue, &white, Default::default(), &[255; 4])
                 .create_view(&Default::default()),
@@ -72,10 +72,19 @@ impl Bindings {
 
 /// A layout whose bindings are numbered in order.
 pub(crate) fn layout(device: &wgpu::Device, types: &[BindingType]) -> wgpu::BindGroupLayout {
+    layout_for(device, types, wgpu::ShaderStages::VERTEX_FRAGMENT)
+}
+
+/// With its buffers visible to these stages only.
+fn layout_for(
+    device: &wgpu::Device,
+    types: &[BindingType],
+    buffers: wgpu::ShaderStages,
+) -> wgpu::BindGroupLayout {
     let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: match ty {
-            BindingType::Buffer { .. } => wgpu::ShaderStages::VERTEX_FRAGMENT,
+            BindingType::Buffer { .. } => buffers,
             _ => wgpu::ShaderStages::FRAGMENT,
         },
         ty,

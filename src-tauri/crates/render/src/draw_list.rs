@@ -102,6 +102,10 @@ pub(crate) struct Draw<'a> {
 }
 
 impl Draw<'_> {
+    pub(crate) fn bind_material(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_bind_group(2, &self.content.bindings[self.batch.binding], &[]);
+    }
+
     /// Whether it is drawn apart from the opaque stage, for eye-dome lighting.
     fn is_cloud(&self) -> bool {
         self.batch.spacing.is_some() && self.is_in(Stage::Opaque)
@@ -241,6 +245,7 @@ impl<'a> DrawList<'a> {
                 pass.set_vertex_buffer(2, content.buffer.slice(batch.uvs.clone()));
                 pass.set_vertex_buffer(3, content.buffer.slice(batch.id_uvs.clone()));
             }
+            draw.bind_material(pass);
             self.issue(pass, draw, 1);
         }
     }
@@ -256,7 +261,6 @@ impl<'a> DrawList<'a> {
         let Draw { content, batch, .. } = draw;
         pass.set_bind_group(0, &self.uniforms, &[draw.uniform]);
         pass.set_bind_group(1, &content.styles.binding, &[]);
-        pass.set_bind_group(2, &content.bindings[batch.binding], &[]);
         let slice = |range: &std::ops::Range<u64>| content.buffer.slice(range.clone());
         pass.set_vertex_buffer(0, slice(&batch.instances));
         if batch.shading.topology == Topology::Points {

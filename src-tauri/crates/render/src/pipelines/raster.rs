@@ -123,7 +123,7 @@ fn grid(wanted: impl Fn(bool) -> bool) -> impl Iterator<Item = u16> {
 impl RasterPipelines {
     pub(crate) fn new(gpu: &Gpu) -> Self {
         let (layout, shared) = (raster_layout(gpu), &gpu.bindings);
-        let groups = |material| [&shared.frame, &shared.styles, material, &layout];
+        let (frame, styles) = (&shared.frame, &shared.styles);
         let meshes = wgsl!(
             "content.wgsl",
             "raster.wgsl",
@@ -143,8 +143,13 @@ impl RasterPipelines {
             .collect();
         Self {
             ground: Projected::new(gpu, "ground raster", ground, &[&layout]),
-            meshes: Family::new(gpu, "draped mesh", meshes, &groups(&shared.mesh)),
-            points: Family::new(gpu, "draped points", points, &groups(&shared.points)),
+            meshes: Family::new(gpu, "draped mesh", meshes, &[frame, styles, &layout]),
+            points: Family::new(
+                gpu,
+                "draped points",
+                points,
+                &[frame, styles, &shared.points, &layout],
+            ),
             layout,
             buffer: FrameBuffer::new(gpu, BufferUsages::UNIFORM | BufferUsages::STORAGE),
             placements: PlacementBuffers::new(gpu),
@@ -240,12 +245,15 @@ impl RasterPipelines {
                         shades_walls: draped.shades_walls && topology == Topology::Triangles,
                         target,
                     };
-                    let family = match topology {
-                        Topology::Points => &mut self.points,
-                        _ => &mut self.meshes,
+                    let (family, group) = match topology {
+                        Topology::Points => {
+                            draw.bind_material(pass);
+                            (&mut self.points, 3)
+                        }
+                        _ => (&mut self.meshes, 2),
                     };
                     pass.set_pipeline(family.get(variant, || variant.recipe()));
-                    rasters.staged.bind(pass, 3, layer, *uniform);
+                    rasters.staged.bind(pass, group, layer, *uniform);
                     pass.set_vertex_buffer(1, draped.uvs.buffer.slice(start..));
                     list.issue(pass, draw, 2);
                     self.draws += 1;

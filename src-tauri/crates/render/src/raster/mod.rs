@@ -10,7 +10,7 @@ mod tile;
 pub use drape::Drape;
 pub(crate) use paint::Painting;
 pub use paint::RasterPaint;
-pub(crate) use staging::{StagedLayer, StagedRasters, raster_layout};
+pub(crate) use staging::{StagedRasters, raster_layout};
 pub use texture::{BufferContents, MOST_RASTER_LAYERS, VirtualTexture, VirtualTile};
 pub use tile::{PreparedTile, Storage, TileLayout};
 
