@@ -51,7 +51,7 @@ studioTest("a map is labelled, picked and exported", async (studio) => {
   await studio.menu("File", "Export map tiles…");
   await studio
     .dialog("Export map tiles")
-    .getByLabel("As", { exact: true })
+    .getByLabel("Write as")
     .selectOption({ label: "One PMTiles archive" });
   await studio.answer("Export map tiles", "Name", "out");
   await shows(studio.dialog("Export wells"), /Exported .*out\.pmtiles/);
