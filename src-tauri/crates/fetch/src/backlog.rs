@@ -4,6 +4,7 @@ use std::{
     collections::HashMap,
     sync::{Arc, mpsc},
     thread::JoinHandle,
+    time::Duration,
 };
 
 use bytes::Bytes;
@@ -13,6 +14,9 @@ use crate::cache::Key;
 
 /// The most bytes that wait in memory.
 const CAPACITY: usize = 96 << 20;
+/// Writing waits for a pause of this length, and so leaves the cores to a burst of loading.
+const LULL: Duration = Duration::from_millis(100);
+const LONGEST_BURST: usize = 256;
 
 pub(crate) struct Backlog {
     waiting: Arc<Mutex<HashMap<Key, Bytes>>>,
@@ -26,10 +30,21 @@ impl Backlog {
         let thread = std::thread::Builder::new()
             .name("cache".into())
             .spawn(move || {
-                for key in keys {
-                    let bytes = shared.lock().get(&key).cloned();
-                    bytes.inspect(|bytes| write(&key, bytes));
-                    shared.lock().remove(&key);
+                while let Ok(first) = keys.recv() {
+                    let has_room =
+                        || shared.lock().values().map(Bytes::len).sum::<usize>() < CAPACITY / 4 * 3;
+                    let mut burst = vec![first];
+                    while burst.len() < LONGEST_BURST
+                        && has_room()
+                        && let Ok(key) = keys.recv_timeout(LULL)
+                    {
+                        burst.push(key);
+                    }
+                    for key in burst {
+                        let bytes = shared.lock().get(&key).cloned();
+                        bytes.inspect(|bytes| write(&key, bytes));
+                        shared.lock().remove(&key);
+                    }
                 }
             });
         Self {

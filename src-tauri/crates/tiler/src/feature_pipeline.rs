@@ -1,13 +1,16 @@
 //! The pipeline of features: an import, its plan, and the files that follow from them.
 
-use std::sync::Arc;
+use std::{collections::VecDeque, sync::Arc};
+
+use parking_lot::Mutex;
+use tegel_tileset::TileCoord;
 
 use crate::{
     Assets, Baking, Cooked, Estimate, Feature, Features, Import, Pipeline, Recipe, Refinement,
     TilerError,
     cook::Ingredients,
     documents::{File, Layout},
-    import::{BLOCK, degrees},
+    import::{BLOCK, Records, degrees},
     metres,
     plan::{Node, Plan, plan},
 };
@@ -22,6 +25,8 @@ pub(crate) struct FeaturePipeline {
     baking: Baking,
     plan: Plan,
     layout: Layout,
+    /// The records that the latest keys were made from. Cooking mostly follows, and takes them.
+    recent: Mutex<VecDeque<(TileCoord, Records)>>,
 }
 
 impl FeaturePipeline {
@@ -49,6 +54,7 @@ impl FeaturePipeline {
             baking: baking.clone(),
             plan,
             layout,
+            recent: Mutex::default(),
         })
     }
 
@@ -64,7 +70,29 @@ impl FeaturePipeline {
     }
 
     fn ingredients(&self, node: &Node) -> Result<Ingredients<'_>, TilerError> {
-        Ingredients::read(&self.import, &self.assets, &self.recipe, &self.baking, node)
+        let kept = {
+            let mut recent = self.recent.lock();
+            let place = recent.iter().position(|(coord, _)| *coord == node.coord);
+            place.and_then(|place| recent.remove(place))
+        };
+        let records = match kept {
+            Some((_, records)) => records,
+            None => {
+                let mut places = node.places.clone();
+                places.sort_unstable();
+                self.import.read(&places)?
+            }
+        };
+        let Self {
+            import,
+            assets,
+            recipe,
+            baking,
+            ..
+        } = self;
+        Ok(Ingredients::new(
+            import, assets, recipe, baking, node, records,
+        ))
     }
 
     fn read_features(&self, places: &[u32]) -> Result<Vec<Feature>, TilerError> {
@@ -104,7 +132,13 @@ impl Pipeline for FeaturePipeline {
 
     fn key(&self, path: &str) -> Result<[u8; 32], TilerError> {
         Ok(match self.find(path)? {
-            File::Content(node) => self.ingredients(node)?.key(),
+            File::Content(node) => {
+                let ingredients = self.ingredients(node)?;
+                let (key, mut recent) = (ingredients.key(), self.recent.lock());
+                recent.truncate(rayon::current_num_threads());
+                recent.push_front((node.coord, ingredients.records));
+                key
+            }
             _ => blake3::hash(&self.cook(path)?.bytes).into(),
         })
     }

@@ -90,6 +90,9 @@ pub(crate) fn import(
         recipe.lod,
         recipe.surfaces,
         recipe.local_frame,
+        // Only a polygon that lies flat has its inside draped.
+        dem.as_ref()
+            .map(|_| (&recipe.height_field, recipe.default_height > 0.0)),
     );
     let mut content = grids.key.clone();
     for file in files() {

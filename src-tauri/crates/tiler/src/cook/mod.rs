@@ -58,20 +58,19 @@ pub(crate) struct Ingredients<'a> {
     baking: &'a Baking,
     detail: Detail,
     copyright: Option<String>,
-    records: Records,
+    pub records: Records,
 }
 
 impl<'a> Ingredients<'a> {
-    pub fn read(
+    pub fn new(
         import: &'a Import,
         assets: &'a Assets,
         recipe: &'a Recipe,
         baking: &'a Baking,
         node: &Node,
-    ) -> Result<Self, TilerError> {
-        let mut places = node.places.clone();
-        places.sort_unstable();
-        Ok(Self {
+        records: Records,
+    ) -> Self {
+        Self {
             import,
             recipe,
             baking,
@@ -85,8 +84,8 @@ impl<'a> Ingredients<'a> {
                 _ => Detail::Full,
             },
             copyright: recipe.credit(import.origin().copyright.as_deref()),
-            records: import.read(&places)?,
-        })
+            records,
+        }
     }
 
     /// A hash of the ingredients. It leaves out the rest of the source and of the tree, so that

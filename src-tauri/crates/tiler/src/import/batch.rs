@@ -16,7 +16,7 @@ use super::{
     relief,
     tangle::{Untangled, Untangler},
 };
-use crate::{Cell, METRES_PER_DEGREE, cook::sag, memo::Memo};
+use crate::{Cell, METRES_PER_DEGREE, cook::sag, memo::Memo, metres};
 
 const CROSSING: &str = "a ring crosses itself";
 
@@ -252,6 +252,19 @@ impl<'a> Batch<'a> {
         };
     }
 
+    fn is_extruded(&self) -> bool {
+        let (name, by_default) = &self.placement.extrusion;
+        let field = self
+            .tallies
+            .list
+            .iter()
+            .position(|tally| tally.name == *name);
+        let stated = record::Record::of_properties(&self.draft.properties).property(field);
+        stated
+            .and_then(metres)
+            .map_or(*by_default, |height| height > 0.0)
+    }
+
     /// Stores the feature's parts again: its faces moved as one body, and the rest draped.
     fn clamp(&mut self, ground: &dyn Ground) {
         let written = std::mem::take(&mut self.draft.parts);
@@ -268,6 +281,7 @@ impl<'a> Batch<'a> {
             if !clamped {
                 self.draft.doubt = Some("the DEM has no data there, so it keeps its own heights");
             } else if kind == PartKind::Polygon
+                && !self.is_extruded()
                 && let Some(relief) = relief::triangulate(&self.mended, ground)
             {
                 let polygon = std::mem::replace(&mut self.mended, relief);

@@ -28,6 +28,9 @@ pub struct Placement {
     /// Whether they are what the import stores already.
     direct: bool,
     pub(super) ground: Option<Arc<dyn Ground>>,
+    /// The property by which polygons are extruded, and whether they are without it. The inside of
+    /// one that is need not follow the ground.
+    pub(super) extrusion: (String, bool),
 }
 
 impl Placement {
@@ -52,6 +55,7 @@ impl Placement {
             crs,
             frame: recipe.local_frame.as_ref().map(DMat4::from_cols_array),
             ground: None,
+            extrusion: (recipe.height_field.clone(), recipe.default_height > 0.0),
         })
     }
 

@@ -214,6 +214,14 @@ pub(crate) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// One that has only these properties.
+    pub fn of_properties(properties: &'a [u8]) -> Self {
+        Self {
+            properties,
+            ..Self::default()
+        }
+    }
+
     pub fn parse(bytes: &'a [u8]) -> Self {
         let mut cursor = Cursor(bytes);
         let id = cursor

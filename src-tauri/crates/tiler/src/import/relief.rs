@@ -11,16 +11,12 @@ use super::{
     ground::{Ground, TOLERANCE},
     record::Rings,
 };
-use crate::METRES_PER_DEGREE;
 
 /// A polygon gets at most this many inner vertices, where they help most.
 const MOST_VERTICES: usize = 16_384;
 const MOST_ROUNDS: usize = 48;
 /// A triangle is compared with the terrain on a lattice with at most this many steps a side.
 const MOST_STEPS: f64 = 32.0;
-/// Beyond this many steps, they are no shorter than this many metres: most small polygons are
-/// buildings, whose inside is never seen.
-const THRIFT: (f64, f64) = (6.0, 2.0);
 
 /// The draped `polygon` as one list of positions with triangles, if it needs inner vertices.
 pub(super) fn triangulate(polygon: &Rings, ground: &dyn Ground) -> Option<Rings> {
@@ -31,6 +27,11 @@ pub(super) fn triangulate(polygon: &Rings, ground: &dyn Ground) -> Option<Rings>
     let (mut positions, mut triangles) = (polygon.positions.clone(), Vec::<u32>::new());
     let holes = polygon.ends.split_last()?.1;
     earcut::Earcut::<f64>::new().earcut(flat.iter().copied(), holes, &mut triangles);
+
+    let each = |corners: &[u32; 3]| twice_area(corners.map(|at| flat[at as usize].into()));
+    let area: f64 = triangles.as_chunks().0.iter().map(each).sum();
+    // More than two for each of the terrain's samples would show nothing new.
+    let most = ((area.abs() / (ground.spacing() * ground.spacing())) as usize).min(MOST_VERTICES);
 
     let mut settled = HashSet::new();
     for _ in 0..MOST_ROUNDS {
@@ -52,7 +53,7 @@ pub(super) fn triangulate(polygon: &Rings, ground: &dyn Ground) -> Option<Rings>
         // The lesser ones wait, as mending their neighbours often mends them.
         let bar = strays.first().map_or(0.0, |worst| worst.0 / 4.0);
         strays.retain(|stray| stray.0 >= bar);
-        strays.truncate(MOST_VERTICES + polygon.positions.len() - positions.len());
+        strays.truncate(most + polygon.positions.len() - positions.len());
         if strays.is_empty() {
             break;
         }
@@ -65,8 +66,7 @@ pub(super) fn triangulate(polygon: &Rings, ground: &dyn Ground) -> Option<Rings>
             triangles.extend([b, c, new, c, a, new]);
         }
     }
-    let area = |corners: &[u32; 3]| twice_area(corners.map(|at| flat[at as usize].into()));
-    if triangles.as_chunks().0.iter().map(area).sum::<f64>() < 0.0 {
+    if area < 0.0 {
         triangles.reverse();
     }
     (positions.len() > polygon.positions.len()).then(|| Rings {
@@ -87,8 +87,7 @@ fn steps(corners @ [a, b, c]: [DVec2; 3], spacing: f64) -> u32 {
     if twice_area(corners).abs() <= longest * spacing / 16.0 {
         return 0;
     }
-    let affordable = (longest * METRES_PER_DEGREE / THRIFT.1).clamp(THRIFT.0, MOST_STEPS);
-    (2.0 * longest / spacing).min(affordable).ceil() as u32
+    (2.0 * longest / spacing).min(MOST_STEPS).ceil() as u32
 }
 
 /// The point of the terrain that is furthest from a triangle, if that is too far.
