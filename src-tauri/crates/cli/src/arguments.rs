@@ -70,6 +70,17 @@ pub enum Command {
         #[arg(long, value_name = "N")]
         port: Option<u16>,
     },
+    /// Print the script by which a shell completes commands and flags
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages
+    #[command(hide = true)]
+    Manual {
+        /// The folder for them
+        folder: PathBuf,
+    },
     /// Describe an input
     Info {
         /// A file, folder, URL or project, or sample:town

@@ -219,6 +219,11 @@ pub fn run(
                 |_| vec![format!("Made {}", project.display())],
             )?;
         }
+        Command::Completions { shell } => {
+            let script = crate::manual::completions(shell);
+            print(json, &json!({ "script": script }), |_| vec![script.clone()])?;
+        }
+        Command::Manual { folder } => crate::manual::write_pages(&folder)?,
         Command::Query(query) => query.run(json)?,
         Command::Replay { trace } => {
             let report = batch::replay(&trace)?;

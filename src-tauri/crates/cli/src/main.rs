@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod features;
 mod inputs;
+mod manual;
 mod maps;
 mod query;
 mod rasters;

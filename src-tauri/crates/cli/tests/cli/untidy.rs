@@ -228,6 +228,10 @@ fn what_is_not_read_is_refused_for_what_it_is() {
         (windows_1252(&tileset), ["not UTF-8", "line 1, column"]),
         (fenced.into(), ["code fence", "remove"]),
         (workbook, ["spreadsheet", "CSV"]),
+        (
+            "lon,lat,name\n5,52,\"one\n6,53,two\n".into(),
+            ["quote opens", "line 2"],
+        ),
     ] {
         desk.write("file", bytes);
         desk.refuses("info file", &words);

@@ -59,7 +59,10 @@ impl<'p> FeatureReader<'p> {
         if scanner.peek()? != b'{' || depth > DEEPEST {
             return scanner.value(|value| {
                 if value != Cell::Null {
-                    self.batch.flaw("it is not a GeoJSON geometry");
+                    self.batch.flaw(match depth > DEEPEST {
+                        true => "its geometries are nested over 32 deep",
+                        false => "it is not a GeoJSON geometry",
+                    });
                 }
             });
         }

@@ -126,7 +126,27 @@ pub(crate) fn check_tileset(file: &File, log: &Log) -> Survey {
     survey(classes, declared)
 }
 
+/// How deep the objects and lists of valid JSON nest.
+fn nesting(json: &str) -> usize {
+    let (mut bytes, mut is_text, mut depth, mut deepest) = (json.bytes(), false, 0, 0);
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => drop(bytes.next()),
+            b'"' => is_text = !is_text,
+            b'{' | b'[' if !is_text => (depth, deepest) = (depth + 1, deepest.max(depth + 1)),
+            b'}' | b']' if !is_text => depth -= 1,
+            _ => {}
+        }
+    }
+    deepest
+}
+
 fn check_tiles(root: &RawValue, context: &tile::Context, log: &Log) {
+    // Each level reads all that is below it again, which a tree far too deep would make endless.
+    if nesting(root.get()) > 2 * MAX_DEPTH + 256 {
+        let message = format!("the tree is more than {MAX_DEPTH} levels deep, and is not followed");
+        return log.report(Code::ValidationIncomplete, "/root", message);
+    }
     let mut pending = vec![(root, String::from("/root"), 0)];
     while let Some((text, pointer, depth)) = pending.pop() {
         let (tile, children) = match split(text.get().as_bytes(), "children") {

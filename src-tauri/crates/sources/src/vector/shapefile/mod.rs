@@ -199,7 +199,7 @@ impl Records {
             let mut stream = data.stream()?;
             stream.seek_relative(HEADER as i64).map(|()| stream)
         };
-        if shapes.length()? < HEADER {
+        if shapes.length()? < HEADER || shapes.read(0, 4)? != 9994_u32.to_be_bytes() {
             return Err(cut_short("the .shp"));
         }
         Ok(Self {

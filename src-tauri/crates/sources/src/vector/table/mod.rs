@@ -183,7 +183,7 @@ fn geometry(
             if cell(row, column).is_empty() => {}
         Position::Shape(column) => match wkt::parse(cell(row, column)) {
             Some(geometry) => geometry.add_to(batch)?,
-            None => batch.flaw("the geometry is not valid WKT"),
+            None => batch.flaw("the geometry is not valid WKT, or nests over 32 deep"),
         },
         Position::Axes { x, y, z, .. } => match (coordinate(x), coordinate(y)) {
             (Some(x), Some(y)) => {
@@ -205,16 +205,18 @@ struct Rows<'a> {
     reader: csv::Reader<Box<dyn Stream>>,
     header: &'a Header,
     name: &'a str,
+    data: &'a Data,
     above: usize,
 }
 
 impl<'a> Rows<'a> {
-    fn new(data: &Data, header: &'a Header, name: &'a str) -> Result<Self, SourceError> {
+    fn new(data: &'a Data, header: &'a Header, name: &'a str) -> Result<Self, SourceError> {
         let reader = header::reader(header.delimiter).from_reader(data.stream()?);
         Ok(Self {
             reader,
             header,
             name,
+            data,
             above: header.rows,
         })
     }
@@ -222,6 +224,17 @@ impl<'a> Rows<'a> {
     fn refusal(&self, row: &StringRecord, message: impl ToString) -> SourceError {
         let line = row.position().unwrap_or(self.reader.position()).line();
         SourceError::new(message).within(format!("{}, line {line}", self.name))
+    }
+
+    /// Whether the row just read has swallowed those after it. Quotes that close come in pairs.
+    fn has_open_quote(&self, row: &StringRecord) -> std::io::Result<bool> {
+        let spans_lines = memchr::memchr2(b'\n', b'\r', row.as_slice().as_bytes()).is_some();
+        let Some(start) = row.position().filter(|_| spans_lines).map(|at| at.byte()) else {
+            return Ok(false);
+        };
+        let length = self.reader.position().byte() - start;
+        let written = self.data.read(start, length as usize)?;
+        Ok(memchr::memchr_iter(b'"', &written).count() % 2 == 1)
     }
 
     /// Reads a row, and gives the bytes that were passed for it.
@@ -236,6 +249,11 @@ impl<'a> Rows<'a> {
                         .refusal(row, error)
                         .help("save the table as UTF-8, or name its code page with --encoding"));
                 }
+            }
+            if self.has_open_quote(row)? {
+                return Err(self
+                    .refusal(row, "a double quote opens in this row, and is not closed")
+                    .help("close it, and double each one that is part of a value"));
             }
             let names = &self.header.names;
             if self.above > 0 {
