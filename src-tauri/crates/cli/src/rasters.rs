@@ -113,7 +113,8 @@ pub fn describe(raster: &RasterInfo) -> String {
         .parse()
         .unwrap_or_default();
     let mut text = format!(
-        "{columns} × {rows} pixels of {metres} m, {meaning} as {sample_type}, {levels} levels"
+        "{columns} × {rows} pixels of {metres} m, {meaning} as {sample_type}, {}",
+        crate::summary::count(*levels as usize, "level")
     );
     for band in &raster.bands {
         text += &format!("\n{:9}{}", "", band.name);

@@ -100,8 +100,8 @@ pub(crate) fn blend(quad: [[u8; 4]; 4], across: u32, down: u32) -> [u8; 4] {
             let sum = from * u64::from(256 - share) + to * u64::from(share);
             (sum + 0x0080_0080_0080_0080) >> 8 & LANES
         };
-        let [upper, lower] = [(a, b), (c, d)].map(|(a, b)| mix(spread(a), spread(b), across));
-        let mixed = mix(upper, lower, down);
+        let upper = mix(spread(a), spread(b), across);
+        let mixed = mix(upper, mix(spread(c), spread(d), across), down);
         return ((mixed | mixed >> 24) as u32).to_le_bytes();
     }
     if quad[(across >> 7 | down >> 7 << 1) as usize][3] == 0 {

@@ -241,7 +241,7 @@ fn layers_are_composited_in_order_and_cut_to_an_area_across_the_antimeridian() {
     );
     desk.refuses(
         "build under.png sample:town -o no --format xyz",
-        &["not a raster"],
+        &["on its own"],
     );
     assert!(!desk.path("no").exists());
 }
@@ -284,7 +284,7 @@ fn an_export_fails_whole_where_a_server_withholds_a_tile() {
     assert!(desk.files("out") == before);
     assert_eq!(
         desk.json(&format!(
-            "build {input} -o west --format xyz --bbox -170,-60,-10,60"
+            "build {input} -o west --format xyz --zoom 0-1 --bbox -170,-60,-10,60"
         ))["tiles"],
         3
     );

@@ -9,6 +9,7 @@ mod placing;
 mod pyramid;
 mod ranges;
 mod reading;
+mod sheets;
 mod shelf;
 mod source;
 mod stored;

@@ -1,12 +1,7 @@
 //! A folder of raster files as one raster, on the grid of the finest of them. Where they overlap,
 //! the one whose path sorts last is on top.
 
-use std::{
-    collections::HashMap,
-    fs,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{collections::HashMap, path::PathBuf, sync::Arc};
 
 use glam::{DAffine2, DVec2};
 use tegel_geo::Region;
@@ -18,72 +13,8 @@ use super::{
 };
 use crate::{SourceError, SourceErrorKind, data::Data};
 
-const DEEPEST_FOLDER: u32 = 3;
-const TIFFS: [&str; 3] = ["tif", "tiff", "geotiff"];
-const PICTURES: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
-/// Beside these, images are textures, or an aid; the folder is not theirs.
-const OWNERS: [&str; 10] = [
-    ".las",
-    ".laz",
-    ".gml",
-    ".citygml",
-    ".city.json",
-    ".jsonl",
-    ".obj",
-    ".gltf",
-    ".fbx",
-    "layer.json",
-];
-/// Beside these, a single raster is an aid. Beside many rasters, they are an index.
-const FEATURES: [&str; 5] = [".shp", ".gpkg", ".geojson", ".fgb", ".csv"];
-
-fn search(folder: &Path, depth: u32, found: &mut Vec<PathBuf>) {
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        match entry.file_type() {
-            _ if entry.file_name().to_string_lossy().starts_with('.') => {}
-            Ok(kind) if kind.is_dir() && depth < DEEPEST_FOLDER => {
-                search(&entry.path(), depth + 1, found)
-            }
-            _ => found.push(entry.path()),
-        }
-    }
-}
-
-/// The rasters in and under a folder, sorted; none where the folder is about something else.
-pub(super) fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let mut all = Vec::new();
-    search(folder, 0, &mut all);
-    let has_any = |endings: &[&str]| {
-        let mut names = all.iter().map(|path| path.to_string_lossy().to_lowercase());
-        names.any(|name| endings.iter().any(|ending| name.ends_with(ending)))
-    };
-    let is_raster = |path: &&PathBuf| {
-        let own = path
-            .extension()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let is_placed = || {
-            let endings = [
-                format!("{}{}w", &own[..1], &own[own.len() - 1..]),
-                format!("{own}w"),
-                "wld".into(),
-                format!("{own}.aux.xml"),
-            ];
-            let exists = |ending: &str| path.with_extension(ending).is_file();
-            endings
-                .iter()
-                .any(|ending| exists(ending) || exists(&ending.to_uppercase()))
-        };
-        TIFFS.contains(&&*own) || (PICTURES.contains(&&*own) && is_placed())
-    };
-    let mut rasters: Vec<PathBuf> = all.iter().filter(is_raster).cloned().collect();
-    if has_any(&OWNERS) || (rasters.len() == 1 && has_any(&FEATURES)) {
-        rasters.clear();
-    }
-    rasters.sort();
-    rasters
-}
+/// The mosaic's texels for each of its files' own, on average.
+const MOST_ENLARGEMENT: f64 = 64.0;
 
 struct Member {
     pyramid: Pyramid,
@@ -191,6 +122,21 @@ fn reach(own: &Grid, onto: &Grid, is_same_crs: bool) -> [DVec2; 2] {
     [(least - slack).floor(), (most + slack).ceil()]
 }
 
+/// Refuses files of which the coarse ones would grow enormously on the grid of the finest.
+fn check_enlargement(all: &[Opened], reaches: &[[DVec2; 2]]) -> Result<(), SourceError> {
+    let texels = |one: &Opened| one.pyramid.description.grid.extent().element_product();
+    let enlarged = reaches
+        .iter()
+        .map(|[least, most]| (most - least).element_product());
+    if enlarged.sum::<f64>() <= all.iter().map(texels).sum::<f64>() * MOST_ENLARGEMENT + 1e8 {
+        return Ok(());
+    }
+    Err(
+        SourceError::new("these rasters differ too much in resolution for one mosaic")
+            .help("open them as separate layers"),
+    )
+}
+
 pub(super) fn open(
     paths: &[PathBuf],
     setting: &Setting,
@@ -223,6 +169,7 @@ pub(super) fn open(
                 .help("open them as separate layers"),
         );
     }
+    check_enlargement(&all, &reaches)?;
     let grid = Grid {
         crs: lead.grid.crs.clone(),
         transform: lead.grid.transform * DAffine2::from_translation(least),

@@ -3,6 +3,7 @@
 
 use std::{
     collections::BTreeSet,
+    ops::Range,
     sync::{Arc, OnceLock},
 };
 
@@ -17,6 +18,8 @@ use crate::{Answer, SourceError, imports::Imports, workers};
 const FEW_TILES: u64 = 16;
 /// Levels between the coarsest that a file has and the finest that is kept on disk.
 const UNKEPT_LEVELS: u32 = 1;
+/// The most tiles in the finest level that is built, which stand for four terapixels.
+const MOST_BUILT: u64 = 1 << 22;
 
 /// The levels that a file has. Reading blocks.
 pub(crate) trait Levels: Send + Sync {
@@ -145,19 +148,13 @@ impl Pyramid {
         Ok(self.cache.get_or_init(|| cache))
     }
 
-    /// The rows and columns of the tiles in `level` that may hold data.
-    fn occupied(&self, level: u32) -> BTreeSet<(u32, u32)> {
+    /// The columns and rows of tiles in `level` that may hold data, as rectangles.
+    fn footprints(&self, level: u32) -> Vec<[Range<u32>; 2]> {
         let side = self.description.grid.step(level) * TILE_SIDE as u64;
         let tiles = |[first, end]: [[u64; 2]; 2]| {
-            let span =
-                move |axis: usize| (first[axis] / side) as u32..end[axis].div_ceil(side) as u32;
-            span(1).flat_map(move |y| span(0).map(move |x| (y, x)))
+            [0, 1].map(|axis| (first[axis] / side) as u32..end[axis].div_ceil(side) as u32)
         };
-        self.levels
-            .footprints()
-            .into_iter()
-            .flat_map(tiles)
-            .collect()
+        self.levels.footprints().into_iter().map(tiles).collect()
     }
 
     /// Level by level and row by row, which reads a striped file once and holds few tiles at a time.
@@ -168,7 +165,14 @@ impl Pyramid {
         progress: &Progress,
     ) -> Result<(), SourceError> {
         let kept = self.kept.unwrap_or(0);
-        let mut tiles = self.occupied(kept);
+        let footprints = self.footprints(kept);
+        if footprints.iter().map(area).sum::<u64>() > MOST_BUILT {
+            return Err(SourceError::new(
+                "this raster is too large for its pyramid to be built here",
+            )
+            .help("give it overviews, with `gdaladdo` or `gdal_translate -of COG`"));
+        }
+        let mut tiles = lattice(&footprints, usize::MAX);
         progress.begin(Stage::Reading, tiles.len() as u64);
         for level in (0..=kept).rev() {
             let keys: Vec<_> = std::mem::take(&mut tiles)
@@ -217,7 +221,7 @@ impl Pyramid {
             .iter()
             .rfind(|&&level| tile_count(description, level) <= most as u64);
         let level = small.or(own.first()).copied().unwrap_or(finest);
-        let all: Vec<_> = self.occupied(level).into_iter().collect();
+        let all: Vec<_> = lattice(&self.footprints(level), most).into_iter().collect();
         let mut rows: Vec<_> = all.chunk_by(|a, b| a.0 == b.0).collect();
         if all.len() > most {
             rows = spread(&rows, usize::isqrt(most));
@@ -257,6 +261,22 @@ impl Pyramid {
         self.description.survey(&tiles);
         Ok(())
     }
+}
+
+fn area([columns, rows]: &[Range<u32>; 2]) -> u64 {
+    columns.len() as u64 * rows.len() as u64
+}
+
+/// The rows and columns of the rectangles' tiles: at most `most` along each side, evenly spread.
+fn lattice(rectangles: &[[Range<u32>; 2]], most: usize) -> BTreeSet<(u32, u32)> {
+    let along = |span: &Range<u32>| {
+        let step = span.len().div_ceil(most).max(1);
+        span.clone().skip(step / 2).step_by(step)
+    };
+    let tiles = rectangles.iter().flat_map(|[columns, rows]| {
+        along(rows).flat_map(move |y| along(columns).map(move |x| (y, x)))
+    });
+    tiles.collect()
 }
 
 /// At most `count` of `items`, from the middles of equal stretches.

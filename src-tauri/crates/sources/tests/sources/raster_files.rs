@@ -484,3 +484,34 @@ fn a_folder_is_a_mosaic_of_the_files_that_are_alike() {
     );
     assert!(!picture(&raster, [8.5, 51.0, 9.5, 52.0], [32, 32]).is_clear());
 }
+
+#[test]
+fn a_raster_of_countless_tiles_is_refused_or_sampled_and_never_listed() {
+    let studio = Studio::new();
+    fs::create_dir(studio.path("sheets")).unwrap();
+    for (name, world) in [
+        ("globe", "45 0 0 -22.5 -157.5 78.75"),
+        ("yard", "1e-6 0 0 -1e-6 5 52"),
+    ] {
+        studio.write(&format!("sheets/{name}.png"), png([8, 8], |_, _| [255; 4]));
+        studio.write(&format!("sheets/{name}.pgw"), world);
+    }
+    assert!(
+        studio
+            .fails(&studio.name("sheets"), json!({}))
+            .message
+            .contains("resolution")
+    );
+
+    // Sixteen terapixels, in blocks that the file leaves out.
+    let blocks =
+        "-co TILED=YES -co BLOCKXSIZE=8192 -co BLOCKYSIZE=8192 -co SPARSE_OK=YES -co BIGTIFF=YES";
+    studio.gdal(&format!("gdal_create -outsize 4000000 4000000 -bands 3 -a_srs EPSG:4326 -a_ullr 0 1 1 0 {blocks} a.tif"));
+    let raster = studio.raster(&studio.name("a.tif"), json!({}));
+    assert!(
+        block_on(raster.tile(TOP))
+            .unwrap_err()
+            .message
+            .contains("too large")
+    );
+}
