@@ -8,6 +8,7 @@ mod peers;
 mod scale;
 mod studio;
 mod subdivision;
+mod terrain;
 
 use std::path::PathBuf;
 
@@ -24,6 +25,7 @@ const CASES: &[(&str, Case)] = &[
     ("points", peers::points),
     ("mesh", peers::mesh),
     ("imagery", imagery::xyz),
+    ("terrain", terrain::quantized_mesh),
     ("memory", scale::memory),
     ("growth", scale::growth),
     ("threads", scale::threads),

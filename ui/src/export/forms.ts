@@ -17,6 +17,7 @@ export const isPyramid = (form: Form): form is PyramidFormat =>
 
 const isElevation = ({ info, settings }: Layer) =>
   settings.recipe.terrain ||
+  info?.kind === "quantized-mesh" ||
   (info?.raster?.meaning === "values" && info.raster.bands.length === 1);
 
 const hasFeatures = ({ info }: Layer) => !!info?.vector || !!info?.synthetic;

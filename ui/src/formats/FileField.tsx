@@ -10,7 +10,7 @@ import { choosePaths } from "../files/choose";
 
 interface FileFieldProps {
   layer: Layer;
-  setting: "clamp" | "geoidGrid" | "shiftGrid" | "instance";
+  setting: "clamp" | "drape" | "geoidGrid" | "shiftGrid" | "instance";
   label: string;
   about: string;
   /** What holds without a file. */
@@ -18,13 +18,16 @@ interface FileFieldProps {
   /** The kind of file, as a noun. */
   name: string;
   extensions: string[];
+  /** For a setting that does not change alone. */
+  onChange?: (path: string | null) => void;
 }
 
 export function FileField(props: FileFieldProps) {
   const { layer, setting, label, about, placeholder, name, extensions } = props;
   const path = layer.settings.recipe[setting];
-  const set = (next: string) =>
-    editRecipe(layer, { [setting]: next.trim() || null });
+  const { onChange = (chosen) => editRecipe(layer, { [setting]: chosen }) } =
+    props;
+  const set = (next: string) => onChange(next.trim() || null);
   const browse = async () => {
     const [chosen] = await choosePaths({
       kind: "file",

@@ -7,24 +7,29 @@ import { Field } from "../controls/Field";
 import { Checkbox } from "../controls/inputs";
 import { attempt } from "../controls/Toasts";
 import { FilterInput } from "../styling/FilterInput";
+import { isTerrain } from "../terrain/kinds";
 import { drawArea } from "../viewport/area";
 
 export function SubsetFields({ layer }: { layer: Layer }) {
   const { filter } = layer.settings;
   return (
     <>
-      <Field
-        label="Only where"
-        hint="CQL2. Other features are no part of the layer."
-      >
-        <FilterInput
-          layer={layer}
-          placeholder="height > 20"
-          value={filter}
-          onChange={(next) => editLayer(layer, () => ({ filter: next }))}
-        />
-      </Field>
-      {layer.tiled && <AreaField layer={layer} />}
+      {!isTerrain(layer) && (
+        <Field
+          label="Only where"
+          hint="CQL2. Other features are no part of the layer."
+        >
+          <FilterInput
+            layer={layer}
+            placeholder="height > 20"
+            value={filter}
+            onChange={(next) => editLayer(layer, () => ({ filter: next }))}
+          />
+        </Field>
+      )}
+      {(layer.tiled || layer.info?.kind === "quantized-mesh") && (
+        <AreaField layer={layer} />
+      )}
     </>
   );
 }

@@ -11,6 +11,7 @@ import { Field } from "../controls/Field";
 import { choicesOf, NumberInput, Select } from "../controls/inputs";
 import { isCity } from "../formats/ReadingFields";
 import { isCloud } from "../points/CloudFields";
+import { isTerrain } from "../terrain/kinds";
 
 const AUTOMATIC = { value: null, label: "Automatic" };
 const HEIGHT_REFERENCES = [
@@ -104,7 +105,9 @@ export function HeightFields({ layer }: { layer: Layer }) {
   const { heightRef } = layer.settings.recipe;
   return (
     <>
-      {!isCity(layer) && !isCloud(layer) && <ExtrusionFields layer={layer} />}
+      {!isCity(layer) && !isCloud(layer) && !isTerrain(layer) && (
+        <ExtrusionFields layer={layer} />
+      )}
       <Field
         label="Measured from"
         about="What the coordinates’ heights count from. Sea level is up to 100 m from the ellipsoid, so the wrong one buries or floats the data."

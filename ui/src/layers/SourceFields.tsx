@@ -43,6 +43,7 @@ const KINDS: Partial<Record<string, string>> = {
   ogcapi: "OGC API",
   sample: "Sample",
   "3dtiles": "3D Tiles",
+  "quantized-mesh": "Quantized-mesh terrain",
   cartesian: "Cartesian tiles",
 };
 

@@ -35,6 +35,8 @@ import { DownloadFields } from "../services/Download";
 import { RequestFields } from "../services/RequestFields";
 import { isService, needsLayer } from "../services/service";
 import { ServiceLayers } from "../services/ServiceLayers";
+import { hasTerrainFields, isTerrain, mayBeCoded } from "../terrain/kinds";
+import { TerrainFields } from "../terrain/TerrainFields";
 import { CrsFields } from "./CrsFields";
 import { EncodingFields } from "./EncodingFields";
 import { BakingFields, SubsetFields } from "./OutputFields";
@@ -75,6 +77,13 @@ const SECTIONS: LayerSection[] = [
     step: "tiling",
     applies: ({ settings }) => !!settings.service.far,
     Fields: MixedDetailFields,
+  },
+  {
+    title: "Terrain",
+    step: "tiling",
+    applies: hasTerrainFields,
+    closed: (layer) => mayBeCoded(layer) && !isTerrain(layer),
+    Fields: TerrainFields,
   },
   { title: "Colours", step: "style", applies: isRaster, Fields: LookFields },
   { title: "Overlay", applies: isRaster, Fields: OverlayFields },
@@ -136,7 +145,11 @@ const SECTIONS: LayerSection[] = [
     applies: (layer) =>
       isModel(layer) || isCloud(layer)
         ? !layer.info?.bounds
-        : !layer.tiled && !!layer.info && !isRaster(layer) && !layer.isMap,
+        : !layer.tiled &&
+          !!layer.info &&
+          !isTerrain(layer) &&
+          !isRaster(layer) &&
+          !layer.isMap,
     closed: ({ info, settings }) => info?.bounds !== null && !settings.place,
     Fields: PlacementFields,
   },
@@ -155,7 +168,7 @@ const SECTIONS: LayerSection[] = [
   {
     title: "Tiling",
     step: "tiling",
-    applies: (layer) => isTiled(layer) && !isCloud(layer),
+    applies: (layer) => isTiled(layer) && !isCloud(layer) && !isTerrain(layer),
     Fields: TilingFields,
   },
   {

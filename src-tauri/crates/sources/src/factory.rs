@@ -212,7 +212,7 @@ impl TileSetFactory {
                 let raster = crate::raster::open_data(scope, data, name.clone(), &setting);
                 return Ok(Opened::Tiles(raster.await?));
             }
-            if crate::terrain::is_layer(&data.read(0, HEAD)?) {
+            if crate::terrain::is_layer(scope.root(), &data.read(0, HEAD)?) {
                 let terrain = crate::terrain::stream(&scope, &data, &this.access, &recipe, &name);
                 return Ok(Opened::Tiles(terrain.await?));
             }

@@ -5,7 +5,7 @@ use glam::DVec2;
 /// Heights at the crossings of columns and rows. Seen from above, y is to the left of x.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Posts {
-    /// Each column's coordinate: whole numbers, ascending.
+    /// Each column's coordinate, ascending. A [`crate::Tin`] needs whole numbers.
     pub xs: Vec<f64>,
     /// Each row's coordinate, likewise.
     pub ys: Vec<f64>,

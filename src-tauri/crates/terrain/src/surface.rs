@@ -2,17 +2,19 @@
 
 use std::collections::HashMap;
 
-use glam::{DMat4, DVec3, Vec2, Vec3};
+use glam::{DMat4, DVec2, DVec3, Vec2};
 use tegel_content::encode::{Table, TextureFormat, TooLarge, textured_glb};
 use tegel_content::{Content, Image, Instance, Material, Primitive, Sampler, TextureRef, Wrap};
 use tegel_geo::Geodetic;
 
-use crate::{Patch, SIDES, locator::Locator};
+use crate::{Patch, Posts, SIDES};
 
 /// The sRGB colour of bare ground.
 const EARTH: [u8; 3] = [176, 170, 152];
 /// Towards the sun that shades the gaps in a picture, in east, north and up.
 const SUN: DVec3 = DVec3::new(-0.5, 0.5, std::f64::consts::FRAC_1_SQRT_2);
+/// The light on level ground.
+const LEVEL_LIGHT: f32 = 0.945;
 
 /// All that a terrain tile's content is made of.
 #[derive(Clone, Debug)]
@@ -121,33 +123,42 @@ impl Surface<'_> {
         if texels.iter().all(|texel| texel[3] == u8::MAX) {
             return;
         }
-        let last = Vec2::new(width as f32 - 1.0, height as f32 - 1.0).max(Vec2::ONE);
-        let flat = self.patch.vertices.iter().map(|at| at.truncate().as_vec2());
-        let locator = Locator::new(flat.collect(), self.patch.triangles.clone());
-        let light = |(normal, place): (&DVec3, &Geodetic)| {
-            (0.45 + 0.7 * normal.dot(place.enu_axes() * SUN).max(0.0)) as f32
-        };
-        let lights: Vec<_> = self
-            .patch
-            .normals
-            .iter()
-            .zip(self.places)
-            .map(light)
-            .collect();
-        for (index, texel) in texels.iter_mut().enumerate() {
-            if texel[3] == u8::MAX {
-                continue;
-            }
-            let at = Vec2::new((index % width) as f32, (height - 1 - index / width) as f32) / last;
-            let light = locator.under(at).next().map_or(1.0, |(triangle, weights)| {
-                weights.dot(Vec3::from(triangle.map(|index| lights[index as usize])))
-            });
+        let lights = self.lights(width, height);
+        for (texel, light) in texels.iter_mut().zip(lights) {
             let alpha = f32::from(texel[3]) / 255.0;
-            for (channel, earth) in texel.iter_mut().zip(EARTH) {
-                let behind = f32::from(earth) * light;
-                *channel = (f32::from(*channel) * alpha + behind * (1.0 - alpha) + 0.5) as u8;
-            }
-            texel[3] = u8::MAX;
+            let over = |channel: usize| {
+                let behind = f32::from(EARTH[channel]) * light;
+                (f32::from(texel[channel]) * alpha + behind * (1.0 - alpha) + 0.5) as u8
+            };
+            *texel = [over(0), over(1), over(2), u8::MAX];
         }
+    }
+
+    /// How brightly the sun lights the ground at each texel, from the top.
+    fn lights(&self, width: usize, height: usize) -> Vec<f32> {
+        // A post at each texel, at height 0, is missed by a triangle of lights by just its light there.
+        let lines = |count: usize| (0..count).map(|line| line as f64).collect();
+        let posts = Posts {
+            xs: lines(width),
+            ys: lines(height),
+            heights: vec![0.0; width * height],
+        };
+        let corner = |((at, normal), place): ((&DVec3, &DVec3), &Geodetic)| {
+            let light = 0.45 + 0.7 * normal.dot(place.enu_axes() * SUN).max(0.0);
+            [at.x * (width - 1) as f64, at.y * (height - 1) as f64, light]
+        };
+        let vertices = self.patch.vertices.iter().zip(&self.patch.normals);
+        let corners: Vec<_> = vertices.zip(self.places).map(corner).collect();
+        let mut lights = vec![LEVEL_LIGHT; width * height];
+        for triangle in &self.patch.triangles {
+            // Eighths of a texel are exact, so that no texel on an edge falls between two triangles.
+            let snapped =
+                |[x, y, light]: [f64; 3]| [(x * 8.0).round() / 8.0, (y * 8.0).round() / 8.0, light];
+            let triangle = triangle.map(|index| snapped(corners[index as usize]));
+            posts.scan(triangle, DVec2::ZERO, |column, row, light| {
+                lights[(height - 1 - row) * width + column] = light as f32;
+            });
+        }
+        lights
     }
 }

@@ -30,6 +30,18 @@ fn prefix(text: &str) -> Option<&str> {
     (prefix.len() > 1 && prefix.chars().all(|c| c.is_ascii_alphanumeric())).then_some(prefix)
 }
 
+/// Refuses a recipe that would put a secret into a project.
+pub(crate) fn check_storable(recipe: &tegel_sources::Recipe) -> Result<()> {
+    match recipe.drape.as_deref().map(Input::parse) {
+        Some(Ok(drape)) if drape.has_secret() => Err(Problem::new(
+            "the imagery's address holds a key, which a project never stores",
+        )
+        .at(drape.stored())
+        .help("pass it to `tegel build --drape`, or export the imagery and drape that file")),
+        _ => Ok(()),
+    }
+}
+
 impl Input {
     /// Makes a path absolute, and checks that it exists.
     pub fn parse(text: &str) -> Result<Self> {

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use tegel_content::Image;
+use tegel_geo::Region;
 use tegel_raster::{Look, Target};
 
-use super::grow::{CELLS, Division, Extent};
+use super::grow::{CELLS, Division, Extent, Node};
 use super::{METRES_PER_DEGREE, lattice::Lattice, overlap};
 use crate::{Raster, SourceError};
 
@@ -122,11 +123,17 @@ impl Drape {
     }
 
     /// The columns and rows of a tile's picture: enough for the imagery, and for shading its gaps.
-    pub fn size(&self, lattice: &Lattice, [least, most]: Extent) -> [u32; 2] {
+    pub fn size(&self, lattice: &Lattice, node: &Node, [least, most]: Extent) -> [u32; 2] {
+        let bounds = node
+            .region
+            .map(|region| Region::from_array(region).to_degrees());
+        let is_touched = bounds
+            .and_then(|bounds| overlap(self.area, bounds))
+            .is_some();
         [0, 1].map(|axis| {
             let cells = most[axis] - least[axis];
             let texels = f64::from(cells) * lattice.spacing / (LENIENCY * self.resolution);
-            (texels.ceil() as u32)
+            (if is_touched { texels.ceil() as u32 } else { 0 })
                 .max(cells.min(CELLS))
                 .clamp(8, TEXELS)
                 .next_power_of_two()
@@ -134,9 +141,14 @@ impl Drape {
     }
 
     /// A tile's picture, as [`tegel_terrain::Surface`] wants it.
-    pub fn paint(&self, lattice: &Lattice, extent: Extent) -> Result<Image, SourceError> {
+    pub fn paint(
+        &self,
+        lattice: &Lattice,
+        node: &Node,
+        extent: Extent,
+    ) -> Result<Image, SourceError> {
         let (size, [least, most]) = (
-            self.size(lattice, extent),
+            self.size(lattice, node, extent),
             extent.map(|post| DVec2::from(post.map(f64::from))),
         );
         let target = Target::new(size, |pixel| {

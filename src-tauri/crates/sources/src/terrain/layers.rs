@@ -162,7 +162,7 @@ impl Layers {
                 return Ok(tiles);
             }
             for &tile in &finer {
-                if self.own(tile).await?.is_none() {
+                if !matches!(self.own(tile).await, Ok(Some(_))) {
                     return Ok(tiles);
                 }
             }

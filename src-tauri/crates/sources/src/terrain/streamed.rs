@@ -10,7 +10,7 @@ use bytes::Bytes;
 use glam::DVec2;
 use tegel_fetch::{Access, Reply, Scope, Url};
 use tegel_geo::Region;
-use tegel_terrain::{Patch, Surface};
+use tegel_terrain::{Patch, Surface, quantized};
 use tegel_tiler::{Recipe, TextureFormat, TilerError};
 use tegel_tileset::{BoundingVolume, Refine, Tile, TileCoord, Tileset};
 
@@ -19,7 +19,8 @@ use super::rasterised::Rasterised;
 use super::{ERROR_WEIGHT, METRES_PER_DEGREE, TerrainInfo};
 use crate::factory::{generated_root, stem};
 use crate::{
-    Answer, Info, InputLayer, Raster, Reading, Source, SourceError, data::Data, geojson, workers,
+    Answer, Info, InputLayer, Raster, Reading, Source, SourceError, SourceErrorKind, data::Data,
+    geojson, workers,
 };
 
 const LAYER: &str = "layer.json";
@@ -39,8 +40,15 @@ pub(crate) struct Streamed {
     info: Info,
 }
 
-/// Whether a file that starts with `head` is a terrain's `layer.json`.
-pub(crate) fn is_layer(head: &[u8]) -> bool {
+fn is_one_tile(url: &Url) -> bool {
+    url.path().trim_end_matches(".gz").ends_with(".terrain")
+}
+
+/// Whether the file at `url`, which starts with `head`, is a terrain's `layer.json` or one of its tiles.
+pub(crate) fn is_layer(url: &Url, head: &[u8]) -> bool {
+    if is_one_tile(url) {
+        return true;
+    }
     let members = geojson::first_members(&crate::text::head_as_utf8(head));
     members
         .iter()
@@ -60,7 +68,29 @@ pub(crate) fn layer_in(input: &str) -> Option<String> {
         .then(|| layer.to_string_lossy().into())
 }
 
-/// The terrain whose `layer.json` is `data`, the root of `scope`.
+/// The `layer.json` of a terrain that has just the tile at `url`.
+fn layer_of(url: &Url, bytes: &[u8]) -> Result<Vec<u8>, SourceError> {
+    let (projection, tile) = quantized::Tile::whereabouts(bytes).ok_or_else(|| {
+        let error = quantized::Tile::read(bytes)
+            .err()
+            .map(|error| error.to_string());
+        SourceError::new(
+            error.unwrap_or_else(|| "this tile's header does not tell where it lies".into()),
+        )
+        .help("open the layer.json of the terrain that it belongs to")
+    })?;
+    let layer = quantized::Layer {
+        projection,
+        tiles: vec![format!(
+            "./{}",
+            url.path().rsplit('/').next().unwrap_or_default()
+        )],
+        ..quantized::Layer::of(quantized::Availability::of([tile]), projection.bounds(tile))
+    };
+    serde_json::to_vec(&layer).map_err(SourceError::new)
+}
+
+/// The terrain whose `layer.json`, or only tile, is `data`, the root of `scope`.
 pub(crate) async fn stream(
     scope: &Scope,
     data: &Data,
@@ -68,18 +98,39 @@ pub(crate) async fn stream(
     recipe: &Recipe,
     name: &str,
 ) -> Result<Arc<dyn Source>, SourceError> {
-    let document = data.read(0, usize::MAX)?;
+    let mut document = data.read(0, usize::MAX)?;
+    if is_one_tile(scope.root()) {
+        document = layer_of(scope.root(), &document)?;
+    }
     let layers = Arc::new(Layers::open(scope, &document, access, recipe.bbox).await?);
     let (roots, mut links, mut heights) = (layers.roots().await?, Vec::new(), Vec::new());
+    let mut warnings = layers.warnings.clone();
     for &tile in &roots {
-        let region = if roots.len() > SURVEYED {
-            (layers.area(tile)).map(|area| Region::from_degrees(area, ANY_HEIGHT[0], ANY_HEIGHT[1]))
-        } else if let Some(mesh) = layers.own(tile).await? {
-            let patch = shown(&layers, tile, &mesh);
-            heights.extend(patch.heights());
-            region(&layers, tile, &patch)
-        } else {
+        let unknown = (layers.area(tile))
+            .map(|area| Region::from_degrees(area, ANY_HEIGHT[0], ANY_HEIGHT[1]));
+        let mesh = if roots.len() > SURVEYED {
             None
+        } else {
+            Some(layers.own(tile).await)
+        };
+        let region = match mesh {
+            None => unknown,
+            Some(Ok(None)) => None,
+            Some(Ok(Some(mesh))) => {
+                let patch = shown(&layers, tile, &mesh);
+                heights.extend(patch.heights());
+                region(&layers, tile, &patch)
+            }
+            Some(Err(error)) if error.kind == SourceErrorKind::NeedsAuth => return Err(error),
+            // It fails alone, when it is streamed.
+            Some(Err(error)) => {
+                let place = error.place.unwrap_or_default();
+                warnings.push(format!(
+                    "one of its first tiles cannot be read: {place}: {}",
+                    error.message
+                ));
+                unknown
+            }
         };
         links.extend(region.map(|region| (region, link(&layers, tile, region))));
     }
@@ -127,7 +178,7 @@ pub(crate) async fn stream(
         }],
         terrain: Some(terrain),
         copyright,
-        warnings: layers.warnings.clone(),
+        warnings,
         ..Info::default()
     };
     let identity = [format!("{name} {:?}", recipe.bbox).as_bytes(), &document].concat();

@@ -228,22 +228,20 @@ impl Pipeline for TerrainTiles {
         if name == TILESET {
             return Ok(cooked(self.document.clone(), 0));
         }
-        let (
-            Content {
-                mesh,
-                extent,
-                skirts,
-                ..
-            },
-            terrain,
-        ) = (self.content(name)?, &*self.terrain);
+        let Content {
+            node,
+            mesh,
+            extent,
+            skirts,
+        } = self.content(name)?;
+        let terrain = &*self.terrain;
         let tin = terrain.meshes.read(mesh)?;
         let placed = tin.patch(extent, |at| terrain.lattice.place(at));
         let (patch, places) = placed.ok_or_else(|| refusal(off_the_earth()))?;
         let picture = terrain
             .drape
             .as_ref()
-            .map(|drape| drape.paint(&terrain.lattice, extent));
+            .map(|drape| drape.paint(&terrain.lattice, node, extent));
         let surface = Surface {
             patch: &patch,
             places: &places,
@@ -274,7 +272,7 @@ impl Pipeline for TerrainTiles {
                 let size = terrain
                     .drape
                     .as_ref()
-                    .map(|drape| drape.size(&terrain.lattice, extent));
+                    .map(|drape| drape.size(&terrain.lattice, node, extent));
                 // A JPEG of aerial imagery takes about two bits for a texel.
                 let picture = size.map_or(0, |[width, height]| width * height / 4);
                 estimate.contents += 1;

@@ -31,6 +31,19 @@ impl Projection {
         ]
     }
 
+    /// The tile of `level` at a longitude and latitude in degrees.
+    pub fn tile_at(self, level: u32, lon: f64, lat: f64) -> TileCoord {
+        let north = match self {
+            Self::Geographic => lat / 90.0,
+            Self::Mercator => libm::asinh(libm::tan(lat.to_radians())) / PI,
+        };
+        let index = |share: f64, count: u32| {
+            (((share + 1.0) / 2.0 * f64::from(count)) as u32).min(count - 1)
+        };
+        let [columns, rows] = self.tiles(level);
+        TileCoord::new(level, index(lon / 180.0, columns), index(north, rows), 0)
+    }
+
     /// A tile's west, south, east and north in degrees.
     pub fn bounds(self, tile: TileCoord) -> [f64; 4] {
         let [columns, rows] = self.tiles(tile.level).map(f64::from);

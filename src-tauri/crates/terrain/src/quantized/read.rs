@@ -2,8 +2,10 @@
 
 use glam::{DVec2, DVec3};
 use serde::Deserialize;
+use tegel_geo::Geodetic;
+use tegel_tileset::TileCoord;
 
-use super::{Availability, Error, FULL, METADATA, MOST_SHORT, NORMALS, Tile};
+use super::{Availability, Error, FULL, Layer, METADATA, MOST_SHORT, NORMALS, Projection, Tile};
 use crate::Patch;
 
 /// No planet that the format is used for has ground beyond this many metres.
@@ -133,6 +135,40 @@ impl Tile {
             tile.extend(id, reader.take(length, "extensions")?)?;
         }
         Ok(tile)
+    }
+
+    /// Which tile a file is, judged by the sphere around it in its header. `None` if no tile fits.
+    pub fn whereabouts(bytes: &[u8]) -> Option<(Projection, TileCoord)> {
+        let numbers = bytes.get(32..64)?.as_chunks().0;
+        let [x, y, z, radius] = [0, 1, 2, 3].map(|index| f64::from_le_bytes(numbers[index]));
+        let (centre, patch) = (DVec3::new(x, y, z), Self::read(bytes).ok()?.patch);
+        let ([lon, lat, _], [low, high]) =
+            (Geodetic::from_ecef(centre).to_degrees(), patch.heights()?);
+        let corners = Patch {
+            vertices: (0..9)
+                .map(|at| {
+                    DVec3::new(
+                        f64::from(at % 3) / 2.0,
+                        f64::from(at / 3) / 2.0,
+                        f64::midpoint(low, high),
+                    )
+                })
+                .collect(),
+            ..Patch::default()
+        };
+        let misfit = |(projection, tile): &(Projection, TileCoord)| {
+            let places = corners.places(projection.bounds(*tile));
+            let reaches = places.iter().map(|place| place.to_ecef().distance(centre));
+            (reaches.fold(0.0, f64::max) / radius).ln().abs()
+        };
+        let candidates = [Projection::Geographic, Projection::Mercator]
+            .into_iter()
+            .flat_map(|projection| {
+                (0..=Layer::DEEPEST)
+                    .map(move |level| (projection, projection.tile_at(level, lon, lat)))
+            });
+        let best = candidates.min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
+        best.filter(|best| misfit(best) < 0.5)
     }
 
     fn extend(&mut self, id: u8, bytes: &[u8]) -> Result<(), Error> {

@@ -303,6 +303,7 @@ impl Batch {
         drop(self.stage(target, replace)?);
         let mut project = Project::in_memory()?;
         for part in &self.parts {
+            crate::input::check_storable(&part.settings.recipe)?;
             self.opener
                 .open(&part.input, &part.settings, false, &self.watch)?;
             let label = format!("Add {}", part.name);

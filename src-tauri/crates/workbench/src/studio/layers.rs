@@ -148,6 +148,7 @@ impl Studio {
             reopen |= layer.input != input
                 || before.recipe != now.recipe
                 || before.draw_as != now.draw_as
+                || (now.recipe.drape.is_some() && before.raster != now.raster)
                 || before.filter != now.filter
                 || before.auth != now.auth
                 || before.service != now.service
@@ -394,6 +395,7 @@ impl Studio {
         // Refused here, a wrong setting leaves the last good one in place.
         settings.recipe.check()?;
         settings.service.check()?;
+        crate::input::check_storable(&settings.recipe)?;
         settings
             .place
             .iter()
