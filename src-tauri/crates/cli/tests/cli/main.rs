@@ -30,4 +30,5 @@ mod select;
 mod serve;
 mod shards;
 mod sharing;
+mod terrain;
 mod untidy;

@@ -15,8 +15,8 @@ use crate::{Raster, SourceError};
 pub(super) const TEXELS: u32 = 512;
 /// A texel may be this much larger than the imagery's before another level is worth its while.
 const LENIENCY: f64 = 1.2;
-/// Unless a resolution is asked for, imagery does not cause a level of more tiles than this.
-const MOST_TILES: f64 = 16_384.0;
+/// Imagery does not cause a level of more tiles than this: by itself, and where a resolution is asked for.
+const MOST_TILES: [f64; 2] = [16_384.0, 262_144.0];
 
 /// A raster, how it is to look, and the credit that it asks for.
 #[derive(Clone)]
@@ -80,9 +80,9 @@ impl Drape {
             * METRES_PER_DEGREE
             * METRES_PER_DEGREE;
         let is_affordable = |level: u32| {
-            resolution.is_some()
-                || level <= division.depth
-                || covered / (side(level) * side(level)) <= MOST_TILES
+            level <= division.depth
+                || covered / (side(level) * side(level))
+                    <= MOST_TILES[usize::from(resolution.is_some())]
         };
         // A tile keeps at least one cell.
         let levels = 1..=division.depth + division.cells.ilog2();
@@ -93,6 +93,9 @@ impl Drape {
         let warning = is_blurred(level).then(|| {
             let remedy = match is_affordable(level + 1) {
                 true => "the elevation model is too coarse for smaller tiles",
+                false if resolution.is_some() => {
+                    "that would take too many tiles; choose a part with --bbox"
+                }
                 false => "pass --drape-resolution or --bbox to get more",
             };
             let texel = side(level) / f64::from(TEXELS);

@@ -30,8 +30,8 @@ pub(super) struct Field {
 }
 
 impl Field {
-    /// A field without data, which is the whole lattice.
-    pub fn new(folder: &Path, size: [u64; 2]) -> Result<Self, SourceError> {
+    /// The posts in so many columns and rows, unless they are too many.
+    pub fn count(size: [u64; 2]) -> Result<u64, SourceError> {
         let posts = size[0].saturating_mul(size[1]);
         if posts > MOST_POSTS || size.iter().any(|&side| side > 1 << 24) {
             return Err(SourceError::new(format!(
@@ -40,7 +40,12 @@ impl Field {
             ))
             .help("choose a part of it with --bbox"));
         }
-        let file = tempfile::tempfile_in(folder)?;
+        Ok(posts)
+    }
+
+    /// A field without data, which is the whole lattice.
+    pub fn new(folder: &Path, size: [u64; 2]) -> Result<Self, SourceError> {
+        let (posts, file) = (Self::count(size)?, tempfile::tempfile_in(folder)?);
         file.set_len(4 * posts)?;
         Ok(Self {
             file: file.into(),

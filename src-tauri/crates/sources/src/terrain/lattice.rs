@@ -64,6 +64,7 @@ impl Lattice {
             wraps,
             grid,
         };
+        super::field::Field::count(lattice.size)?;
         let steps = |at: DVec2| {
             lattice
                 .grid

@@ -57,7 +57,12 @@ pub(crate) fn is_layer(url: &Url, head: &[u8]) -> bool {
                 format.starts_with("quantized-mesh") || format.starts_with("heightmap-")
             }
             // This list may be so long as to hide the rest.
-            (name, _) => name == "available",
+            (name, _) => {
+                name == "available"
+                    && !members
+                        .iter()
+                        .any(|(name, _)| name == "type" || name == "asset")
+            }
         })
 }
 

@@ -11,6 +11,7 @@ mod outputs;
 mod placing;
 mod points;
 mod properties;
+mod quantized;
 mod raster_corpus;
 mod raster_files;
 mod raster_kit;
