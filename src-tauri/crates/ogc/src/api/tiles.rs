@@ -96,13 +96,15 @@ impl TileSet {
 
     /// Where TileJSON may tell its zooms, if it states no limits itself.
     pub fn tile_json(&self) -> Option<Url> {
-        let link = self
+        let stated = self
             .links
             .iter()
-            .find(|link| link.href.contains("f=tilejson"))?;
-        Url::parse(&fill(&link.href, &[("tileMatrixSetId", &self.name)]))
-            .ok()
-            .filter(|_| self.limits.is_empty())
+            .find(|link| link.href.contains("f=tilejson"));
+        let link = stated.or_else(|| self.links.iter().find(|link| link.rel == "describedby"))?;
+        let url = Url::parse(&fill(&link.href, &[("tileMatrixSetId", &self.name)])).ok()?;
+        self.limits
+            .is_empty()
+            .then(|| crate::with_query(&url, &[("f", "tilejson".into())]))
     }
 
     /// Its tiles, given its matrix set.

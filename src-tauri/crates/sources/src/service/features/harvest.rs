@@ -16,6 +16,8 @@ const MOST_IN_A_PART: usize = 20 * PAGE;
 /// Splitting is given up after this many steps that changed nothing, or this many in all.
 const MOST_IDLE_SPLITS: u32 = 2;
 const MOST_SPLITS: u32 = 60;
+/// Nor does it go on once there are this many more parts than features.
+const SPARE_PARTS: usize = 2000;
 /// A stack of features at one place is asked for with room for this many.
 const LARGEST_PAGE: usize = 100 * PAGE;
 
@@ -126,7 +128,7 @@ impl<'a> Harvest<'a> {
             })
             .into();
         // A server that has shown more than it sends at once has a cap.
-        let first = met.len();
+        let (first, mut read) = (met.len(), 0);
         while !parts.is_empty() {
             let round: Vec<_> = parts
                 .drain(..parts.len().min(feed.client.width()))
@@ -140,7 +142,14 @@ impl<'a> Harvest<'a> {
             for (part, reply) in round.into_iter().zip(replies) {
                 let (mut features, outcome) = reply?;
                 let parent = digest(&features);
-                let idle = if parent == part.parent && is_stacked(&features) {
+                read += 1;
+                let is_outside = |held: &Held| {
+                    held.extent
+                        .is_some_and(|at| overlap(at, part.area).is_none())
+                };
+                // A server that ignores the area sends the same for every part of it.
+                let is_stuck = is_stacked(&features) || features.iter().any(is_outside);
+                let idle = if parent == part.parent && is_stuck {
                     part.idle + 1
                 } else {
                     0
@@ -163,6 +172,11 @@ impl<'a> Harvest<'a> {
                     features = stack(feed, part.area, features, is_capped).await?;
                 }
                 self.take(features, &mut met)?;
+            }
+            if read > SPARE_PARTS + met.len() {
+                return Err(incomplete(
+                    "splitting the area does not bring the server's replies under its cap".into(),
+                ));
             }
             if self.seen.len() > limit {
                 return Ok(false);

@@ -49,8 +49,9 @@ struct Fetched {
     warnings: Vec<String>,
 }
 
-fn spooled(features: &[Held]) -> Result<Data, SourceError> {
+fn spooled(features: &[Held], warnings: &[String]) -> Result<Data, SourceError> {
     let mut bytes = Vec::new();
+    spool::write_warnings(&mut bytes, warnings)?;
     spool::write(
         &mut bytes,
         &features
@@ -111,7 +112,9 @@ pub(super) async fn open(
     };
     if is_small
         && fetched.choice.options.far.is_none()
-        && let Some(source) = fetched.tiled(spooled(&all)?, progress).await?
+        && let Some(source) = fetched
+            .tiled(spooled(&all, &fetched.warnings)?, progress)
+            .await?
     {
         return Ok(source);
     }
@@ -168,7 +171,6 @@ impl Fetched {
             layers: own.layers,
             copyright: own.copyright,
             service: own.service,
-            warnings: [self.warnings.clone(), found.warnings].concat(),
             ..found
         }
     }
@@ -272,6 +274,7 @@ impl Fetched {
         let folder = self.choice.connection.factory.imports.scratch_folder()?;
         let path = folder.path().join("features");
         let mut writer = BufWriter::new(std::fs::File::create(&path)?);
+        spool::write_warnings(&mut writer, &self.warnings)?;
         let mut keep = |page: Vec<Held>| {
             progress.advance(page.len() as u64)?;
             spool::write(

@@ -1,6 +1,7 @@
 //! Fetched features on their way to the importer, which reads them as it would a file.
 //!
-//! A spool lasts only for that import. Each line is the JSON of some features.
+//! A spool lasts only for that import. Each line is the JSON of some features, or a
+//! warning as a JSON string.
 
 use std::{
     io::{BufRead, Write},
@@ -23,6 +24,16 @@ use crate::{
 pub(super) fn write(spool: &mut impl Write, features: &[&Feature]) -> Result<(), SourceError> {
     serde_json::to_writer(&mut *spool, features).map_err(SourceError::new)?;
     Ok(spool.write_all(b"\n")?)
+}
+
+pub(super) fn write_warnings(
+    spool: &mut impl Write,
+    warnings: &[String],
+) -> Result<(), SourceError> {
+    for warning in warnings {
+        writeln!(spool, "{}", Value::from(warning.as_str()))?;
+    }
+    Ok(())
 }
 
 /// Imports a spool with all that the recipe adds to features. Blocks.
@@ -55,6 +66,10 @@ pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
     job.progress.begin(Stage::Reading, job.data.length()?);
     for line in job.data.stream()?.split(b'\n') {
         let line = line?;
+        if line.starts_with(b"\"") {
+            intake.warn(serde_json::from_slice(&line).map_err(SourceError::new)?);
+            continue;
+        }
         let features: Vec<Feature> = serde_json::from_slice(&line).map_err(SourceError::new)?;
         for run in features.chunk_by(|a, b| a.crs == b.crs) {
             let placement = intake.placement(run[0].crs.as_deref())?;

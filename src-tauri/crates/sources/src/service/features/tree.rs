@@ -105,7 +105,8 @@ fn cook(
     fetched: &Fetched,
     features: &[Held],
 ) -> Result<(Info, Option<(Region, Bytes)>), SourceError> {
-    let (import, _folder) = fetched.import_briefly(&super::spooled(features)?)?;
+    let (import, _folder) =
+        fetched.import_briefly(&super::spooled(features, &fetched.warnings)?)?;
     let whole = Recipe {
         scheme: Scheme::Quadtree,
         tiling: Some(TreeForm::Explicit),
