@@ -19,6 +19,7 @@ mod limits;
 mod maps;
 mod models;
 mod overlays;
+mod overlays_corpus;
 mod points;
 mod projects;
 mod query;

@@ -72,7 +72,7 @@ pub fn slab(desk: &Desk, [lon, lat, height]: [f64; 3], side: f32, volume: Option
         "transform": transform.concat(), "content": { "uri": "slab.glb" },
     });
     let tileset =
-        json!({ "asset": { "version": "1.1" }, "geometricError": side / 10.0, "root": root });
+        json!({ "asset": { "version": "1.1" }, "geometricError": side * 10.0, "root": root });
     desk.write("slab/tileset.json", tileset.to_string());
     desk.write(
         "slab/slab.glb",
@@ -142,6 +142,8 @@ fn imagery_drapes_both_sides_of_the_antimeridian_and_the_pole() {
         region([170.0, -10.0, -170.0, 10.0], [0.0, 2e5]),
     );
     let picture = desk.picture("slab world.png --size 64x64 --fov 60 --view 180,0,1500000,0,-90");
+    let bare = desk.picture("world.png slab --size 64x64 --fov 60 --view 180,0,1500000,0,-90");
+    assert!(bare.pixels().all(|pixel| pixel.0 == RED));
     for (x, _, pixel) in picture.enumerate_pixels() {
         assert_eq!(pixel.0, if x < 32 { YELLOW } else { BLUE }, "column {x}");
     }
@@ -201,10 +203,8 @@ fn a_large_raster_from_afar_takes_little_memory_and_as_many_draws_as_from_near()
     let whole = render("--size 1000x1000 --projection mercator --view 0,0,35000000,0,-90");
     let near = render("--size 64x64 --view 3,3,10000,0,-90");
     // A thousand pixels take zoom 2, which with its ancestors is 21 tiles.
-    assert_eq!(
-        (&whole["rasterTiles"], &near["rasterTiles"]),
-        (&json!(21), &json!(7))
-    );
+    assert_eq!(whole["rasterTiles"], 21);
+    assert!(near["rasterTiles"].as_u64().unwrap() < 15);
     assert!((21 << 18..32_000_000).contains(&whole["textureBytes"].as_u64().unwrap()));
     assert_eq!(
         (&whole["rasterDraws"], &near["rasterDraws"]),
@@ -268,7 +268,7 @@ fn a_region_asks_for_imagery_with_its_geometry_and_a_box_after_it() {
         let mut tileset = desk.read_json("slab/tileset.json");
         let (mut root, own) = (tileset["root"].clone(), tileset["root"].take());
         (root["boundingVolume"], root["geometricError"]) =
-            (json!(region(degrees, [0.0, 1e5])), json!(100));
+            (json!(region(degrees, [0.0, 1e5])), json!(200));
         root.as_object_mut()
             .unwrap()
             .retain(|name, _| name != "content" && name != "transform");

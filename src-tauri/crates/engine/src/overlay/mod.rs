@@ -9,6 +9,8 @@ mod footprint;
 mod mapping;
 mod rectangle;
 
+use std::collections::VecDeque;
+
 use glam::DVec2;
 use tegel_geo::{PlaneMask, Viewpoint, WorldVolume};
 use tegel_tileset::{TileId, TileTree};
@@ -22,6 +24,10 @@ pub use rectangle::{Projection, Rectangle};
 const NO_ERROR: f64 = 1e-5;
 /// A leaf is cut no more often: `f32` texture coordinates have nothing finer to tell.
 const DEEPEST_CUT: u32 = 16;
+/// A leaf with a smaller target, in pixels, gets a larger one rather than a great many parts.
+const LEAST_TARGET: f64 = 256.0;
+/// The parts of one tile that are looked at, whatever its error and its volume say.
+const MOST_PARTS: usize = 2048;
 
 /// How sharp an overlay is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -104,19 +110,31 @@ impl Patch {
         visit: &mut dyn FnMut(&Self, u32, DVec2, f64) -> bool,
     ) {
         let most = f64::from(sharpness.max_texture_size) * sharpness.max_error;
-        let mut open = vec![(*self, 0)];
-        while let Some((patch, cuts)) = open.pop() {
+        let mut open = VecDeque::from([(*self, 0)]);
+        for _ in 0..MOST_PARTS {
+            let Some((mut patch, cuts)) = open.pop_front() else {
+                return;
+            };
             let Some(seen) = patch.sight(eye) else {
                 continue;
             };
             // A tile is drawn at no less than half its target, unless it is a root or a far leaf.
             let pixels = patch.pixels.min(2.0 * seen.pixels);
             let has_finer = visit(&patch, cuts, pixels / sharpness.max_error, seen.priority);
-            let is_outgrown = seen.pixels.max_element() > patch.pixels.max_element().min(most);
-            if has_finer && is_outgrown && cuts < DEEPEST_CUT {
-                let quarters = patch.rectangle.quarters();
-                open.extend(quarters.map(|rectangle| (Self { rectangle, ..patch }, cuts + 1)));
+            let (target, size) = (patch.pixels.max_element(), seen.pixels.max_element());
+            if !has_finer || size <= target.min(most) || cuts == DEEPEST_CUT {
+                continue;
             }
+            if target < LEAST_TARGET {
+                patch.pixels *= 2.0 * LEAST_TARGET / target;
+                open.push_back((patch, cuts));
+                continue;
+            }
+            // A thin side stays whole, and so its target doubles.
+            let is_cut = seen.pixels.cmpgt(DVec2::splat(size / 4.0));
+            patch.pixels *= DVec2::select(is_cut, DVec2::ONE, DVec2::splat(2.0));
+            let parts = patch.rectangle.halves(is_cut.into());
+            open.extend(parts.map(|rectangle| (Self { rectangle, ..patch }, cuts + 1)));
         }
     }
 }

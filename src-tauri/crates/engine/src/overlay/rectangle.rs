@@ -127,11 +127,16 @@ impl Rectangle {
         })
     }
 
-    /// Cut in half both ways.
-    pub fn quarters(&self) -> [Self; 4] {
-        [[0.0, 0.0], [0.5, 0.0], [0.0, 0.5], [0.5, 0.5]].map(|first| Self {
-            min: self.point(first.into()),
-            max: self.point(DVec2::from(first) + 0.5),
+    /// Cut in half along each axis for which that is asked.
+    pub fn halves(self, is_cut: [bool; 2]) -> impl Iterator<Item = Self> {
+        let [columns, rows] = is_cut.map(|is_cut| 1 + u8::from(is_cut));
+        let count = DVec2::new(columns.into(), rows.into());
+        (0..columns * rows).map(move |index| {
+            let first = DVec2::new((index % columns).into(), (index / columns).into());
+            Self {
+                min: self.point(first / count),
+                max: self.point((first + 1.0) / count),
+            }
         })
     }
 

@@ -1,6 +1,6 @@
 //! Which texels a tile needs. Expected values follow from the formulas in `docs/overlays.md`.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 use tegel_engine::overlay::*;
@@ -158,40 +158,55 @@ fn a_mesh_is_as_fine_as_its_projection_bends() {
     assert!(scale.distance(DVec2::new(2.0, 1.0)) + offset.distance(DVec2::new(-0.5, 0.0)) < 1e-9);
 }
 
+/// From above a point 3 km east and north: the deepest cut, the parts, and the most texels in a metre.
+fn cut(rectangle: Rectangle, error: f64, height: f64, has_finer: bool) -> (u32, usize, f64) {
+    let place = Geodetic::new(3000.0 / SEMI_MAJOR, 3000.0 / SEMI_MAJOR, height);
+    let eye = Viewpoint::new(&View {
+        position: place.to_ecef(),
+        direction: -place.up(),
+        up: DVec3::Z,
+        fov_y_degrees: 90.0,
+        width: 1000,
+        height: 1000,
+    });
+    let patch = Patch {
+        rectangle,
+        heights: [0.0; 2],
+        pixels: target_pixels(&rectangle, error, 16.0),
+    };
+    let (mut deepest, mut parts, mut density) = (0, 0, 0.0f64);
+    patch.subdivide(&eye, Sharpness::default(), &mut |part, cuts, texels, _| {
+        (deepest, parts) = (cuts.max(deepest), parts + 1);
+        density = density.max(texels.x / part.rectangle.metres().x);
+        has_finer
+    });
+    (deepest, parts, density)
+}
+
 #[test]
 fn a_leaf_is_cut_until_its_parts_are_no_larger_than_their_target() {
-    let patch = Patch {
-        rectangle: metres_square(8000.0),
-        heights: [0.0; 2],
-        pixels: DVec2::splat(600.0),
+    let deepest = |height, has_finer| cut(metres_square(8000.0), 200.0, height, has_finer).0;
+    // From 100 m a metre is 5 pixels, and 8,000 m / 2^6 is the first part under its target of 640.
+    let found = [(1e4, true), (100.0, true), (100.0, false)].map(|(at, finer)| deepest(at, finer));
+    assert_eq!(found, [0, 6, 0]);
+}
+
+#[test]
+fn a_leaf_of_any_error_or_shape_gets_sharp_imagery_in_few_parts() {
+    let wall = Rectangle {
+        min: DVec2::new(0.0, 3000.0) / SEMI_MAJOR,
+        max: DVec2::new(8000.0, 3000.0) / SEMI_MAJOR,
     };
-    let deepest = |height: f64, has_finer: bool| {
-        let place = Geodetic::new(3000.0 / SEMI_MAJOR, 3000.0 / SEMI_MAJOR, height);
-        let eye = Viewpoint::new(&View {
-            position: place.to_ecef(),
-            direction: -place.up(),
-            up: DVec3::Z,
-            fov_y_degrees: (PI / 2.0).to_degrees(),
-            width: 1000,
-            height: 1000,
-        });
-        let (mut deepest, mut parts) = (0, 0);
-        patch.subdivide(&eye, Sharpness::default(), &mut |_, cuts, _, _| {
-            (deepest, parts) = (cuts.max(deepest), parts + 1);
-            has_finer
-        });
-        assert!(parts < 50, "only parts in view are visited, not {parts}");
-        deepest
-    };
-    // From 100 m a metre is 5 pixels, and 8,000 m / 2^7 is the first part under 600.
-    assert_eq!(
-        [
-            deepest(1e4, true),
-            deepest(100.0, true),
-            deepest(100.0, false)
-        ],
-        [0, 7, 0]
-    );
+    for rectangle in [metres_square(8000.0), wall] {
+        for error in [1e-4, 200.0, 1e5, 1e12] {
+            // At 5 pixels to the metre and 2 to the texel, that is 2.5 texels or up to twice as many.
+            let (_, parts, density) = cut(rectangle, error, 100.0, true);
+            assert!(
+                parts < 400 && (2.49..5.01).contains(&density),
+                "{error}: {parts}, {density}"
+            );
+        }
+    }
 }
 
 #[test]

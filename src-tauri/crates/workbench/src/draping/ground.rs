@@ -22,29 +22,22 @@ pub(super) struct Plot {
     pub sight: Sight,
 }
 
-fn rectangle(GroundTile { z, x, y }: GroundTile) -> Rectangle {
+/// The longitude and latitude at these fractions of a tile, east and south.
+fn point(GroundTile { z, x, y }: GroundTile, east: f64, south: f64) -> DVec2 {
     let side = TAU / f64::from(1 << z);
-    let corner = |x: f64, y: f64| {
-        DVec2::new(
-            x * side - PI,
-            Projection::WebMercator.latitude(PI - y * side),
-        )
-    };
-    Rectangle {
-        min: corner(x.into(), y as f64 + 1.0),
-        max: corner(f64::from(x) + 1.0, y as f64),
-    }
+    let latitude = Projection::WebMercator.latitude(PI - (y as f64 + south) * side);
+    DVec2::new((f64::from(x) + east) * side - PI, latitude)
 }
 
-/// The tiles in view at this `height` that are `wanted`. The flat map has no `poles`.
+/// The tiles in view at this `height` that are `wanted`. The flat map has none near the poles.
 pub(super) fn plots(
     eye: &Viewpoint,
     height: f64,
-    poles: bool,
+    flatness: f64,
     wanted: impl Fn(&Rectangle) -> bool,
 ) -> Vec<Plot> {
     let (z, across) = (FIRST_ZOOM, 1 << FIRST_ZOOM);
-    let rows = if poles {
+    let rows = if flatness < 1.0 {
         -across..2 * across
     } else {
         0..across
@@ -52,15 +45,25 @@ pub(super) fn plots(
     let roots = rows.flat_map(|y| (0..across as u32).map(move |x| GroundTile { z, x, y }));
     let (mut open, mut plots) = (roots.collect::<Vec<_>>(), Vec::new());
     while let Some(tile) = open.pop() {
-        let rectangle = rectangle(tile);
+        let rectangle = Rectangle {
+            min: point(tile, 0.0, 1.0),
+            max: point(tile, 1.0, 0.0),
+        };
         let patch = Patch {
             rectangle,
             heights: [height; 2],
             pixels: DVec2::splat(MOST_PIXELS),
         };
-        let Some(sight) = wanted(&rectangle).then(|| patch.sight(eye)).flatten() else {
+        let Some(mut sight) = wanted(&rectangle).then(|| patch.sight(eye)).flatten() else {
             continue;
         };
+        if flatness > 0.0 {
+            // A tile is square on the flat map, where its distance is scaled by its middle.
+            let middle = point(tile, 0.5, 0.5).y.cos();
+            let [south, north] = [rectangle.min.y, rectangle.max.y].map(f64::cos);
+            let side = sight.pixels.x * middle / south.max(north);
+            sight.pixels = sight.pixels.lerp(DVec2::splat(side), flatness);
+        }
         if sight.pixels.max_element() > MOST_PIXELS && tile.z < LAST_ZOOM {
             open.extend([0, 1, 2, 3].map(|quarter| GroundTile {
                 z: tile.z + 1,

@@ -19,6 +19,8 @@ const RELIEF: [[u8; 3]; 7] = [
 const HEIGHTS: [f64; 2] = [-12_000.0, 30_000.0];
 /// A band that varies less is more likely an index or a share.
 const LEAST_RELIEF: f64 = 4.0;
+/// Bytes that stay under this, as those of a mask or of classes do, would all look black.
+const DARK: f64 = 64.0;
 
 pub(crate) fn ramps() -> Vec<RasterRamp> {
     let ramp = |name: &str, colors| RasterRamp {
@@ -43,12 +45,20 @@ pub(crate) fn ramps() -> Vec<RasterRamp> {
     ramps
 }
 
-/// Shaded relief for what looks like elevation, and for several bands of more than 8 bits a
-/// stretch that ignores the darkest and the brightest fiftieth.
+/// Shaded relief for what looks like elevation, and for imagery of more than 8 bits a stretch that
+/// ignores the darkest and the brightest fiftieth.
 pub(crate) fn proposed_look(description: &Description) -> Option<Look> {
     use SampleType::{F32, F64, I16, U8};
-    if description.meaning != Meaning::Values || description.sample_type == U8 {
+    if description.meaning != Meaning::Values {
         return None;
+    }
+    if description.sample_type == U8 {
+        let [low, high] = description.bands.first()?.range;
+        let is_dark = description.bands.len() == 1 && low < high && high < DARK;
+        return is_dark.then(|| Look {
+            stretch: Some([low, high]),
+            ..Look::default()
+        });
     }
     if let ([band], I16 | F32 | F64) = (&description.bands[..], description.sample_type) {
         let [low, high] = band.range.map(|sample| band.true_value(sample));

@@ -91,7 +91,7 @@ impl Draping {
             let is_wanted = |rectangle: &Rectangle| {
                 (self.sheets.iter()).any(|s| s.settings.ground && s.coverage.touches(rectangle))
             };
-            self.plots = ground::plots(&eye, ground, flatness < 1.0, is_wanted);
+            self.plots = ground::plots(&eye, ground, flatness, is_wanted);
             self.plan(stack, &view, &eye);
             self.ration(quota);
             self.planned = Some((eye, digest));
