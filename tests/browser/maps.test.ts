@@ -19,7 +19,7 @@ studioTest("a map is labelled, picked and exported", async (studio) => {
   write(studio.path("wells.geojson"), JSON.stringify(WELLS));
   await studio.start("wells.geojson");
   await studio.settled();
-  await studio.goTo("52, 5", 3000);
+  await studio.goTo("5, 52", 3000);
   await studio.settled();
   const form = studio.panel("layer");
   const ink = () => studio.shareOf(MAGENTA, 50);
@@ -44,7 +44,7 @@ studioTest("a map is labelled, picked and exported", async (studio) => {
   );
   await shows(fact(await studio.tab("Inspector"), "name"), "Middle");
 
-  await studio.tab("Layer");
+  await studio.tab("Settings");
   await form.getByLabel("Draw as").selectOption({ label: "3D Tiles" });
   await eventually(async () => assert.equal(await ink(), 0));
 
