@@ -5,7 +5,7 @@ import { button, shows, studioTest } from "../harness/studio.js";
 import { eventually } from "../harness/waiting.js";
 
 /** The first colour for data, and the dark theme's land and space. */
-const DATA = [76, 139, 224];
+const DATA = [118, 114, 216];
 const LAND = [54, 61, 73];
 const SPACE = [11, 13, 18];
 
@@ -17,15 +17,15 @@ studioTest("the base map unfolds into the flat map", async (studio) => {
       const share = await studio.shareOf(colour, 3);
       assert.ok(share >= low && share <= high, `${share}`);
     });
-  await studio.tab("Viewport");
-  await studio.settled(0);
+  await studio.settled();
+  await studio.goTo("30 N, 10 E", 1.2e7);
   await expectShare(LAND, 0.02, 0.3);
   await expectShare(SPACE, 0.3, 0.9);
 
   await button(studio.page, "Flat map (Web Mercator)").click();
   await expectShare(SPACE, 0, 0.001);
   await expectShare(LAND, 0.25, 0.7);
-  await button(studio.page, "Base map").click();
+  await studio.menu("View", "Base map");
   await expectShare(LAND, 0, 0.02);
 });
 

@@ -27,7 +27,7 @@ const UNSET: Pen = {
   cap: null,
   diameter: null,
 };
-const FIRST_COLOUR: Rgba = [76, 139, 224, 255];
+const FIRST_COLOUR: Rgba = [118, 114, 216, 255];
 const OPACITIES = Array.from({ length: 21 }, (_, step) => step / 20);
 const AUTOMATIC = { value: null, label: "Automatic" };
 const JOINS = choicesOf<LineJoin>({

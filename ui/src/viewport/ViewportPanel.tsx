@@ -50,8 +50,6 @@ export function ViewportPanel() {
         </span>
         <Spacer />
         <CommandButton id="view.flatMap" />
-        <CommandButton id="view.basemap" />
-        <Divider />
         {["measure", "go.place", "go.bookmark", "go.all"].map((id) => (
           <CommandButton key={id} id={id} />
         ))}

@@ -27,7 +27,7 @@ pub enum Role {
     Motorway,
     /// Administrative boundaries.
     Boundary,
-    /// Anchors of names, and points of interest.
+    /// Anchors of names, points of interest, and masks: nothing that is painted.
     Place,
     /// Anything else: the user's own data.
     #[default]
@@ -48,7 +48,7 @@ const LAYERS: [(Role, &str); 8] = [
     (Role::Boundary, "boundar admin"),
     (
         Role::Place,
-        "place poi housenum address mountain_peak physical_point",
+        "place poi housenum address mountain_peak physical_point mask",
     ),
 ];
 
@@ -67,7 +67,7 @@ const WAYS: [(Role, &str); 4] = [
     (Role::Rail, "rail light_rail tram subway transit"),
     (
         Role::Path,
-        "path foot cycle bridle steps track pedestrian ferry aerialway",
+        "path foot cycle bridle steps track ferry aerialway",
     ),
 ];
 

@@ -12,9 +12,9 @@ pub struct Setting {
     pub hue: usize,
 }
 
-/// None is the yellow of a selection, or near the base map's greys.
+/// None is the yellow of a selection, or like the base map's land and sea.
 const HUES: [u32; 8] = [
-    0x4c8be0, 0xe8793c, 0x3fae84, 0xb96fd1, 0xdf5a6b, 0x2fb0c4, 0x93ad3c, 0xa98463,
+    0x7672d8, 0xe8793c, 0x3fae84, 0xd06fb8, 0xdf5a6b, 0x2fb0c4, 0x93ad3c, 0xa98463,
 ];
 
 const fn rgb(hex: u32) -> Rgba {

@@ -6,6 +6,8 @@ use crate::runtime::now;
 
 /// How long the globe takes to unfold, in milliseconds.
 const UNFOLDING_MS: f64 = 900.0;
+/// The most of it that one frame may take, so that a slow one does not swallow the rest.
+const LONGEST_STEP: f64 = 0.1875;
 
 /// How far the globe has unfolded into the flat map. A change can turn back at any moment.
 #[derive(Default)]
@@ -30,7 +32,7 @@ impl Unfolding {
     /// Moves on towards `target`. Returns whether it is not there yet, or only just.
     fn advance(&mut self, target: MapProjection, now: f64) -> bool {
         let (left, moved_at) = (target.flatness() - self.progress, self.moved_at.take());
-        let step = moved_at.map_or(0.0, |then| (now - then) / UNFOLDING_MS);
+        let step = moved_at.map_or(0.0, |then| ((now - then) / UNFOLDING_MS).min(LONGEST_STEP));
         if left.abs() > step {
             self.progress += step.copysign(left);
             self.moved_at = Some(now);
@@ -96,7 +98,9 @@ fn a_change_of_projection_turns_back_from_where_it_is() {
     };
     assert_eq!(at(MapProjection::Globe, 0.0), (0.0, false));
     assert_eq!(at(MapProjection::Mercator, 5.0), (0.0, true));
-    assert_eq!(at(MapProjection::Mercator, 5.75), (0.84375, true));
-    assert_eq!(at(MapProjection::Globe, 6.0), (0.5, true));
-    assert_eq!(at(MapProjection::Mercator, 9.0), (1.0, false));
+    assert_eq!(at(MapProjection::Mercator, 5.125), (11.0 / 256.0, true));
+    assert_eq!(at(MapProjection::Globe, 5.1875), (23.0 / 2048.0, true));
+    assert_eq!(at(MapProjection::Mercator, 9.0), (5.0 / 32.0, true));
+    assert_eq!(at(MapProjection::Globe, 10.0), (23.0 / 2048.0, true));
+    assert_eq!(at(MapProjection::Globe, 11.0), (0.0, false));
 }
