@@ -174,6 +174,11 @@ impl Scope {
         }
     }
 
+    /// What it sends to its origin, with the user and password that its address came with.
+    pub fn access(&self) -> Access {
+        self.origin.credentials.access.clone()
+    }
+
     /// `text` without the secrets of this input, which a server may repeat in a message.
     pub fn conceal(&self, text: &str) -> String {
         self.origin.credentials.conceal(text)

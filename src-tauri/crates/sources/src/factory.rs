@@ -213,7 +213,7 @@ impl TileSetFactory {
                 return Ok(Opened::Tiles(raster.await?));
             }
             if crate::terrain::is_layer(scope.root(), &data.read(0, HEAD)?) {
-                let terrain = crate::terrain::stream(&scope, &data, &this.access, &recipe, &name);
+                let terrain = crate::terrain::stream(&scope, &data, &recipe, &name);
                 return Ok(Opened::Tiles(terrain.await?));
             }
             let name = name.clone();

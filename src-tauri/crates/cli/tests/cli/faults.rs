@@ -130,7 +130,7 @@ fn an_archive_of_imagery_is_whole_whichever_write_is_struck() {
     let desk = desk_with_saboteur();
     desk.copy_samples();
     let line = |zoom| format!("build hill.tif -o work/out.pmtiles --format pmtiles --zoom {zoom}");
-    sweep(&desk, &line("1-1"), &line("2-2"), false);
+    sweep(&desk, &line("12-12"), &line("13-13"), false);
 }
 
 #[test]

@@ -28,6 +28,7 @@ fn capped(desk: &Desk, line: &str) -> (i32, String) {
     )
 }
 
+/// `line` ends in a file's name.
 /// The file that `make` gives for `limit` is read; those for one more and for `far` are refused in these `words`.
 fn check<T: AsRef<[u8]>>(
     line: &str,
@@ -38,7 +39,7 @@ fn check<T: AsRef<[u8]>>(
     let desk = Desk::new();
     desk.write("point.geojson", POINT);
     for size in [limit, limit + 1, far] {
-        desk.write("file", make(size));
+        desk.write(line.rsplit(' ').next().unwrap(), make(size));
         let (code, said) = capped(&desk, line);
         let is_refused = (1..=2).contains(&code) && said.contains(words);
         assert!(
@@ -68,7 +69,7 @@ fn geometries_nest_32_deep() {
         },
     );
     check(
-        "query file --columns wkt",
+        "query --columns wkt file.csv",
         [32, 100_000],
         "over 32 deep",
         |depth| {
@@ -95,11 +96,11 @@ fn a_property_of_any_depth_is_kept() {
 #[test]
 fn xml_nests_128_deep() {
     let city = include_str!("../../../../../tests/samples/house.gml");
-    // The building and its parent count.
+    // The building counts.
     check("info file", [128, 100_000], "nest over 128 deep", |depth| {
         city.replace(
             "<gml:name>",
-            &(nested("<a>", "", "</a>", depth - 2) + "<gml:name>"),
+            &(nested("<a>", "", "</a>", depth - 1) + "<gml:name>"),
         )
     });
 }
@@ -199,7 +200,7 @@ fn a_line_of_an_obj_has_2_mib() {
 
 #[test]
 fn a_table_has_20_rows_above_its_header() {
-    check("info file --columns lon,lat", [20, 1000], "lon", |rows| {
+    check("info file.csv", [20, 1000], "no column", |rows| {
         "A title\n".repeat(rows) + "lon,lat\n5,52\n"
     });
 }

@@ -23,8 +23,7 @@ fn guarded_server() -> (Desk, Host) {
     two_levels(&theirs, "tiles");
     two_levels(&theirs, "broken");
     std::fs::remove_file(theirs.path("broken/3.glb")).unwrap();
-    theirs.json("build hill.tif -o xyz --format xyz --zoom 0-1");
-    theirs.json("build hill.tif -o terrain --format quantized-mesh");
+    theirs.json("build hill.tif -o xyz --format xyz --zoom 12-12");
     let host = Host::start(theirs.path(""), |head, _| {
         (!has_secret(head.as_bytes())).then_some(401)
     });
@@ -67,10 +66,10 @@ fn no_command_stores_or_says_a_secret() {
                 0,
                 "build",
                 "xyz/{z}/{x}/{y}.png",
-                "-o N --format xyz --zoom 0-0",
+                "-o N --format xyz --zoom 12-12 --bbox 4.888,52.37,4.889,52.371",
             ),
             (0, "info --json", "hill.tif", ""),
-            (0, "info --json", "terrain/layer.json", ""),
+            (0, "info --json", "hill.layer.json", ""),
             (0, "select --json", "broken/tileset.json", views),
             (1, "validate --json", "broken/tileset.json", "--html N.html"),
             (2, "build", "broken/tileset.json", "-o N"),

@@ -105,7 +105,7 @@ fn a_code_page_is_read_where_it_is_named_and_asked_for_where_it_is_not() {
     for (file, asks) in [
         ("plots.geojson", true),
         ("house.city.json", true),
-        ("triangle.gltf", true),
+        ("triangle.gltf", false),
         ("points.csv", false),
         ("house.gml", false),
         ("shed.obj", false),

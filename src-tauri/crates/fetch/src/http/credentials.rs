@@ -25,7 +25,7 @@ pub(super) struct Grant {
 
 pub(crate) struct Credentials {
     pub(super) root: Url,
-    pub(super) access: Access,
+    pub(crate) access: Access,
     grant: Mutex<Option<Grant>>,
     /// Where redirects have led the request for the root.
     pub(super) moved_root: parking_lot::Mutex<Option<Url>>,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 use parking_lot::Mutex;
-use tegel_fetch::{Access, Header, Reply, Scope, Url};
+use tegel_fetch::{Header, Reply, Scope, Url};
 use tegel_terrain::Patch;
 use tegel_terrain::quantized::{Availability, Layer, Projection, Tile};
 use tegel_tileset::TileCoord;
@@ -55,10 +55,9 @@ impl Layers {
     pub async fn open(
         scope: &Scope,
         document: &[u8],
-        access: &Access,
         bbox: Option<[f64; 4]>,
     ) -> Result<Self, SourceError> {
-        let mut access = access.clone();
+        let mut access = scope.access();
         access.headers.push(Header::new("accept", ACCEPT)?);
         let scope = scope.fetcher().open(scope.root().as_str(), access)?;
         let first = parse(document)?;

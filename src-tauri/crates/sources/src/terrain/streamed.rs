@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use glam::DVec2;
-use tegel_fetch::{Access, Reply, Scope, Url};
+use tegel_fetch::{Reply, Scope, Url};
 use tegel_geo::Region;
 use tegel_terrain::{Patch, Surface, quantized};
 use tegel_tiler::{Recipe, TextureFormat, TilerError};
@@ -99,7 +99,6 @@ fn layer_of(url: &Url, bytes: &[u8]) -> Result<Vec<u8>, SourceError> {
 pub(crate) async fn stream(
     scope: &Scope,
     data: &Data,
-    access: &Access,
     recipe: &Recipe,
     name: &str,
 ) -> Result<Arc<dyn Source>, SourceError> {
@@ -107,7 +106,7 @@ pub(crate) async fn stream(
     if is_one_tile(scope.root()) {
         document = layer_of(scope.root(), &document)?;
     }
-    let layers = Arc::new(Layers::open(scope, &document, access, recipe.bbox).await?);
+    let layers = Arc::new(Layers::open(scope, &document, recipe.bbox).await?);
     let (roots, mut links, mut heights) = (layers.roots().await?, Vec::new(), Vec::new());
     let mut warnings = layers.warnings.clone();
     for &tile in &roots {

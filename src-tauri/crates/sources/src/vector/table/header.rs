@@ -112,7 +112,7 @@ impl Header {
                 .map_while(Result::ok)
                 .take(2 * MOST_TITLE_ROWS)
                 .collect();
-            for (index, row) in rows.iter().enumerate().take(MOST_TITLE_ROWS) {
+            for (index, row) in rows.iter().enumerate().take(MOST_TITLE_ROWS + 1) {
                 if row.len() > widest.len() {
                     widest = row.clone();
                 }
