@@ -30,6 +30,7 @@ import { LookFields } from "../overlays/LookFields";
 import { OverlayFields } from "../overlays/OverlayFields";
 import { PaintFields } from "../paint/PaintFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
+import { needsExtent } from "../rasters/kinds";
 import { ExtentFields, hasExtent, RasterFacts } from "../rasters/RasterFields";
 import { DownloadFields } from "../services/Download";
 import { RequestFields } from "../services/RequestFields";
@@ -57,7 +58,8 @@ interface LayerSection {
   Fields: ComponentType<{ layer: Layer }>;
 }
 
-const isTiled = (layer: Layer) => layer.tiled && !isModel(layer);
+const isTiled = (layer: Layer) =>
+  layer.tiled && !isModel(layer) && !needsExtent(layer);
 
 const SECTIONS: LayerSection[] = [
   {

@@ -237,7 +237,14 @@ impl Storage {
     fn take_coverage<T: Sample>(&self, values: &mut Vec<T>) -> Vec<u8> {
         let (none, alpha) = (self.no_data_sample(), self.alpha.map(|alpha| alpha.channel));
         // Alpha among signed or floating-point samples runs to 255, as GDAL's warper writes it.
+        // So does that of an 8-bit picture whose samples were merely widened.
+        let alphas = values
+            .iter()
+            .skip(alpha.unwrap_or(values.len()))
+            .step_by(self.channels);
+        let greatest = alphas.map(|alpha| alpha.widened()).fold(0.0, f64::max);
         let opaque = match (self.number, self.bits) {
+            _ if greatest == 255.0 => 255.0,
             (Number::Unsigned, ..=16) => self.full(),
             (Number::Signed, 16) => 32767.0,
             _ => 255.0,

@@ -221,7 +221,9 @@ impl Pyramid {
             .iter()
             .rfind(|&&level| tile_count(description, level) <= most as u64);
         let level = small.or(own.first()).copied().unwrap_or(finest);
-        let all: Vec<_> = lattice(&self.footprints(level), most).into_iter().collect();
+        let footprints = self.footprints(level);
+        let along_side = if footprints.len() > most { 2 } else { most };
+        let all: Vec<_> = lattice(&footprints, along_side).into_iter().collect();
         let mut rows: Vec<_> = all.chunk_by(|a, b| a.0 == b.0).collect();
         if all.len() > most {
             rows = spread(&rows, usize::isqrt(most));

@@ -290,6 +290,7 @@ fn a_pyramid_is_built_once_and_never_blends_no_data_in() {
             .into_iter()
             .flatten()
             .map(|entry| entry.unwrap().path().join("index.json"))
+            .filter(|index| index.exists())
             .collect()
     };
     let raster = studio.raster(&input, json!({}));
@@ -514,4 +515,22 @@ fn a_raster_of_countless_tiles_is_refused_or_sampled_and_never_listed() {
             .message
             .contains("too large")
     );
+}
+
+#[test]
+fn alpha_of_16_bits_is_opaque_at_65535_or_where_it_ends_at_255() {
+    let studio = Studio::new();
+    for full in [255.0, 65_535.0] {
+        studio.raw("a", [3, 1, 2], |x, _, band| {
+            if band == 1 {
+                [0.0, full / 5.0, full][x]
+            } else {
+                900.0
+            }
+        });
+        studio.gdal("gdal_translate -ot UInt16 -co ALPHA=YES a.raw a.tif");
+        let raster = studio.raster(&studio.name("a.tif"), json!({}));
+        let tile = block_on(raster.tile(TOP)).unwrap().unwrap();
+        assert_eq!([0, 1, 2].map(|x| tile.coverage(x)), [0, 51, 255]);
+    }
 }
