@@ -25,8 +25,10 @@ interface FileFieldProps {
 export function FileField(props: FileFieldProps) {
   const { layer, setting, label, about, placeholder, name, extensions } = props;
   const path = layer.settings.recipe[setting];
-  const { onChange = (chosen) => editRecipe(layer, { [setting]: chosen }) } =
-    props;
+  const {
+    onChange = (chosen: string | null) =>
+      editRecipe(layer, { [setting]: chosen }),
+  } = props;
   const set = (next: string) => onChange(next.trim() || null);
   const browse = async () => {
     const [chosen] = await choosePaths({

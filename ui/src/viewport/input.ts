@@ -98,7 +98,8 @@ export function forwardInput(element: HTMLElement): () => void {
     if (fingers.size > 1) {
       // The first finger's press was no click.
       trail = undefined;
-      return post({ type: "cancel" });
+      post({ type: "cancel" });
+      return;
     }
     trail = [{ ...at(event), time: event.timeStamp }];
     const orbits = event.button !== 0 || event.ctrlKey || event.shiftKey;
@@ -107,8 +108,10 @@ export function forwardInput(element: HTMLElement): () => void {
   on("pointermove", (event) => {
     const before = [...fingers.values()];
     if (fingers.has(event.pointerId)) fingers.set(event.pointerId, at(event));
-    if (fingers.size > 1)
-      return twoFingers(before, [...fingers.values()]).forEach(post);
+    if (fingers.size > 1) {
+      twoFingers(before, [...fingers.values()]).forEach(post);
+      return;
+    }
     trail &&= [...trail.slice(-TRAIL), { ...at(event), time: event.timeStamp }];
     post({ type: "move", ...at(event) });
   });
@@ -138,12 +141,13 @@ export function forwardInput(element: HTMLElement): () => void {
     const notch = NOTCH[deltaMode] ?? 1;
     if (event.altKey) {
       const pixels = -NUDGE_PIXELS / notch;
-      return post({
+      post({
         type: "nudge",
         dx: deltaX * pixels,
         dy: deltaY * pixels,
         drag: "orbit",
       });
+      return;
     }
     // Browsers say −100 times the logarithm of the pinch's scale.
     const isPinch =

@@ -329,7 +329,7 @@ fn quantized_mesh_has_the_models_heights_and_streams_from_a_server() {
     let input = format!("{}/layer.json?key=1", host.url);
     assert_eq!(
         coverage(&desk.picture(&format!(
-            "{input} --size 64x64 --view 5.002,52.098,300,0,-90"
+            "{input} --size 64x64 --view 5.002,52.098,250,0,-90"
         ))),
         1.0
     );

@@ -207,8 +207,13 @@ fn without_markup(html: &str) -> String {
 
 /// The metres by which a tile's mesh is taken to miss the ground.
 fn error(layers: &Layers, tile: TileCoord) -> f64 {
-    let [_, south, _, north] = layers.projection.bounds(tile);
-    (north - south) * METRES_PER_DEGREE * ERROR_SHARE
+    let [west, south, east, north] = layers.projection.bounds(tile);
+    // Mercator tiles stay square as they shrink towards a pole.
+    let scale = match layers.projection {
+        quantized::Projection::Geographic => 1.0,
+        quantized::Projection::Mercator => libm::cos(0f64.clamp(south, north).to_radians()),
+    };
+    (east - west) * scale * METRES_PER_DEGREE * ERROR_SHARE
 }
 
 /// The part of a mesh that lies in the tile's area.

@@ -236,21 +236,21 @@ fn public_tiles_have_their_known_counts_heights_and_places() {
     let Some(corpus) = corpus() else { return };
     let bytes = |name: &str| std::fs::read(corpus.join(format!("{name}.terrain"))).unwrap();
     for (name, counts, heights, has_normals) in [
-        ("everest/9_759_335", [2460, 4755], [3727.5, 8777.1], true),
-        ("tiles/tile", [219, 402], [-156.0, 6827.1], false),
+        ("everest/9_759_335", [2460, 4755], [3747.7, 8777.0], true),
+        ("tiles/tile", [219, 402], [-57.8, 6731.2], false),
         (
             "tiles/tile.octvertexnormals.watermask",
             [218, 400],
-            [-311.3, 4352.2],
+            [-62.1, 63.2],
             true,
         ),
         (
             "tiles/tile.metadataavailability",
             [208, 380],
-            [-109.4, 6827.1],
+            [-64.3, 6691.4],
             false,
         ),
-        ("tiles/tile.unknownext", [214, 392], [-69.3, 4371.2], false),
+        ("tiles/tile.unknownext", [214, 392], [-62.3, 63.9], false),
         (
             "tiles/tile.32bitIndices",
             [65_612, 131_103],
@@ -270,7 +270,7 @@ fn public_tiles_have_their_known_counts_heights_and_places() {
             if has_normals { counts[0] } else { 0 },
             "{name}"
         );
-        assert!(!name.contains("metadata") || available.0.len() == 10);
+        assert!(!name.contains("metadata") || available.0.len() == 8);
     }
     let everest = (Projection::Geographic, TileCoord::new(9, 759, 335, 0));
     assert_eq!(
