@@ -72,10 +72,12 @@ studioTest("an overlay is remapped without reloading", async (studio) => {
   const release = server.hold("r0.glb");
   await studio.start(server.url("tileset.json"));
   const inspector = await inspect(studio, "r");
-  await shows(fact(inspector, "State"), "Drawn");
+  await shows(fact(inspector, "Triangles"), "2");
 
   await studio.command("Add from a URL");
   await studio.answer(/URL/, "URL", server.url("plateau.tif"));
+  await studio.panel("layer").getByLabel("Sun shading").waitFor();
+  await studio.tab("Inspector");
   await shows(fact(inspector, "Rectangle"), "From its vertices");
   // 1,000 m at an error of 400 m and a limit of 16 pixels.
   await shows(fact(inspector, "Target pixels"), "40 × 40");
@@ -88,6 +90,22 @@ studioTest("an overlay is remapped without reloading", async (studio) => {
   await studio.page.getByLabel("Maximum screen-space error").press("Home");
   await inspect(studio, "r0");
   await shows(fact(inspector, "Target pixels"), /^\d{1,3} × \d{1,3}$/);
-  for (const name of ["r.glb", "r0.glb"])
+  for (const name of ["r.glb", "r1.glb"])
     assert.equal(server.asked.filter((path) => path === name).length, 1);
+});
+
+studioTest("over its quota a raster drops a level", async (studio) => {
+  plateau(studio, 400);
+  await studio.start("plateau.tif");
+  await studio.command("Virtual texture");
+  const layer = rows(studio.panel("texture"));
+  await shows(cell(layer, "In use"), "5");
+  await studio.settled();
+
+  // Half of 1 MB holds one tile of floats.
+  const conditions = await studio.tab("Conditions");
+  await conditions.getByLabel("Budget", { exact: true }).press("Home");
+  await shows(cell(layer, "Level"), "0 of 1 −1");
+  await shows(cell(layer, "Evicted"), "4");
+  await shows(studio.panel("layer"), /so it is coarser/);
 });

@@ -89,7 +89,7 @@ function BandFields({ layer, raster, shown }: Props) {
         <Segmented
           label="Show"
           choices={[
-            { value: 3, label: "Three bands" },
+            { value: 3, label: "RGB" },
             { value: 1, label: "One band" },
           ]}
           value={shown.length}

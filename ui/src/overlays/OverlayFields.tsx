@@ -9,7 +9,7 @@ import { Checkbox, choicesOf, Select, Slider } from "../controls/inputs";
 import { count, pixels } from "../units/format";
 
 const DRAPES = choicesOf<Drapes>({
-  below: "Terrain and earlier layers",
+  below: "Earlier layers",
   terrain: "Terrain only",
   all: "Every 3D layer",
   nothing: "No 3D layer",
@@ -51,7 +51,10 @@ export function OverlayFields({ layer }: { layer: Layer }) {
           onClick={() => moveTo(place + 1)}
         />
       </Field>
-      <Field label="Drapes" about="The 3D layers that take its colours.">
+      <Field
+        label="Drapes"
+        about="The 3D layers that take its colours. Terrain counts as earlier, wherever it is in the list."
+      >
         <Select
           choices={DRAPES}
           value={overlay.drapes}

@@ -5,6 +5,8 @@ import { colourAt, tidy, type Band, type Rgb } from "./look";
 
 const CHANNELS = ["#f0625d", "#48b87a", "#5b9cf5"];
 const GRADIENT_STOPS = 64;
+/** Up to this many empty bins in a row are drawn as their neighbours. */
+const GAP = 3;
 /** An arrow key moves an end by this part of the axis. */
 const KEY_STEP = 0.01;
 
@@ -37,7 +39,16 @@ export function StretchChart({ bands, stretch, gamma, ramp, onChange }: Props) {
   // Square roots, or one common value such as the sea would flatten all the rest.
   const outline = ({ histogram, range: [low, high] }: Band) => {
     const tallest = Math.max(1, ...histogram);
-    const corners = histogram.flatMap((count, bin) =>
+    // Whole numbers held as floats fill only every so many bins.
+    const filled = histogram.map(
+      (count, bin) =>
+        count ||
+        Math.min(
+          Math.max(0, ...histogram.slice(Math.max(0, bin - GAP), bin)),
+          Math.max(0, ...histogram.slice(bin, bin + GAP + 1)),
+        ),
+    );
+    const corners = filled.flatMap((count, bin) =>
       [bin, bin + 1].map((edge) => {
         const x = percent(low + ((high - low) * edge) / histogram.length);
         return `${x}% ${100 - 100 * Math.sqrt(count / tallest)}%`;

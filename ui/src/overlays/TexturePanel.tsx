@@ -1,14 +1,14 @@
 // The virtual texture: its layers, its tile buffers slot by slot, and one layer's index.
 import { Grid3x3 } from "lucide-react";
 import { useState } from "react";
-import type { LayerId, TextureLayer } from "../api/generated";
+import type { TextureLayer } from "../api/generated";
 import { useQuery } from "../api/pull";
 import { Spacer, Toolbar } from "../controls/Button";
 import { Badge, Empty } from "../controls/readouts";
 import { Table, type Column } from "../controls/Table";
 import { ABSENT, bytes, count, counted } from "../units/format";
 import { IndexLevels } from "./IndexLevels";
-import { TileBuffer } from "./TileBuffer";
+import { SlotLegend, TileBuffer } from "./TileBuffer";
 import "./overlays.css";
 
 function Level({ level, finestLevel, dropped }: TextureLayer) {
@@ -53,7 +53,7 @@ const COLUMNS: Column<TextureLayer>[] = [
 ];
 
 export function TexturePanel() {
-  const [chosen, choose] = useState<LayerId | null>(null);
+  const [chosen, choose] = useState<number | null>(null);
   const { value: report } = useQuery("virtualTexture", { layer: chosen });
   if (!report) return null;
   const layers = report.layers.toReversed();
@@ -104,6 +104,7 @@ export function TexturePanel() {
               current={current.layer}
             />
           ))}
+          <SlotLegend />
         </div>
       </div>
     </>

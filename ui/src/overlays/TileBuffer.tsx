@@ -1,5 +1,5 @@
 // One tile buffer, a square for each slot.
-import type { LayerId, TextureLayer, TileBufferReport } from "../api/generated";
+import type { TextureLayer, TileBufferReport } from "../api/generated";
 import { bytes, count } from "../units/format";
 
 const USES = {
@@ -12,7 +12,7 @@ const USES = {
 interface Props {
   buffer: TileBufferReport;
   layers: TextureLayer[];
-  current: LayerId;
+  current: number;
 }
 
 export function TileBuffer({ buffer, layers, current }: Props) {
@@ -26,12 +26,6 @@ export function TileBuffer({ buffer, layers, current }: Props) {
           {count(taken)} of {count(buffer.slots.length)} slots,{" "}
           {bytes(buffer.slotBytes)} each
         </span>
-        {Object.entries(USES).map(([use, label]) => (
-          <span key={use} className="row faint">
-            <i className="slot" data-use={use} />
-            {label}
-          </span>
-        ))}
       </header>
       <div className="slots">
         {buffer.slots.map((slot, index) => {
@@ -49,5 +43,18 @@ export function TileBuffer({ buffer, layers, current }: Props) {
         })}
       </div>
     </section>
+  );
+}
+
+export function SlotLegend() {
+  return (
+    <div className="row texture-heading">
+      {Object.entries(USES).map(([use, label]) => (
+        <span key={use} className="row faint">
+          <i className="slot" data-use={use} />
+          {label}
+        </span>
+      ))}
+    </div>
   );
 }

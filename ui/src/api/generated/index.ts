@@ -67,6 +67,11 @@ clientSecret: SecretRef,
 scope: string | null, };
 
 /**
+ * An order of axes.
+ */
+export type Axes = "xy" | "yx";
+
+/**
  * One band of a raster.
  */
 export type BandInfo = { 
@@ -204,7 +209,7 @@ export type ColorBy = "material" | "tile" | "depth" | "error" | "screenSpaceErro
 /**
  * Something that the page asks of the backend.
  */
-export type Command = { "type": "hello", } | { "type": "readPreference", key: string, } | { "type": "writePreference", key: string, value: JsonValue, } | { "type": "listFolder", path: string | null, } | { "type": "upload", name: string, offset: number, base64: string, } | { "type": "newProject", } | { "type": "openProject", path: string, } | { "type": "saveProjectAs", path: string, replace: boolean, } | { "type": "undo", } | { "type": "redo", } | { "type": "addInput", input: string, } | { "type": "removeLayer", layer: number, } | { "type": "renameLayer", layer: number, name: string, } | { "type": "moveLayer", layer: number, index: number, } | { "type": "relinkLayer", layer: number, input: string, } | { "type": "setLayerSettings", layer: number, settings: LayerSettings, gesture: string | null, } | { "type": "reloadLayer", layer: number, } | { "type": "storeSecret", name: string, secret: string, } | { "type": "duplicateLayer", layer: number, } | { "type": "forecast", layer: number, output: string, tiles: TileOptions | null, } | { "type": "searchCrs", text: string, } | { "type": "describeCrs", layer: number, } | { "type": "setStyle", layer: number, style: Chain, gesture: string | null, } | { "type": "parseStyle", text: string, } | { "type": "importStyle", layer: number, path: string, link: boolean, } | { "type": "saveStyle", layer: number, path: string, replace: boolean, standard: boolean, } | { "type": "styleChoices", layer: number, } | { "type": "checkText", language: StyleLanguage, text: string, } | { "type": "complete", language: StyleLanguage, text: string, cursor: number, fields: Array<FieldSummary>, } | { "type": "featureRows", layer: number, query: FeatureQuery, offset: number, count: number, } | { "type": "saveFeatures", layer: number, query: FeatureQuery, path: string, replace: boolean, } | { "type": "forgetFeatures", } | { "type": "viewArea", } | { "type": "compose", start: CompositionStart, } | { "type": "readComposition", tile: TileRef, } | { "type": "editTile", tile: TileRef, edit: TileEdit, gesture: string | null, } | { "type": "checkComposition", layer: number, } | { "type": "markTile", tile: TileRef | null, } | { "type": "discardComposition", layer: number, } | { "type": "startServing", } | { "type": "stopServing", } | { "type": "export", layers: Array<number>, path: string, replace: boolean, } | { "type": "exportTiles", layers: Array<number>, options: TileOptions, path: string, replace: boolean, } | { "type": "estimateImagery", layers: Array<number>, options: TileOptions, } | { "type": "cancelJob", job: number, } | { "type": "resize", width: number, height: number, pixelRatio: number, } | { "type": "input", input: ViewportInput, } | { "type": "flyTo", target: FlyTarget, } | { "type": "setDisplay", display: Display, } | { "type": "setTool", tool: Tool, } | { "type": "placeLayer", layer: number, } | { "type": "setBookmarks", bookmarks: Array<Bookmark>, } | { "type": "treeRows", offset: number, count: number, } | { "type": "unfold", tile: TileRef, open: boolean, deep: boolean, } | { "type": "filterTree", filter: TreeFilter, search: string, } | { "type": "icicle", root: TileRef, byBytes: boolean, } | { "type": "select", tile: TileRef | null, } | { "type": "inspect", tile: TileRef, } | { "type": "changes", cursor: number, } | { "type": "requests", cursor: number, } | { "type": "pause", paused: boolean, } | { "type": "step", phase: Phase, } | { "type": "cancelChange", layer: number, change: number, } | { "type": "retryChange", layer: number, change: number, } | { "type": "setConditions", conditions: Conditions, } | { "type": "findings", revision: number | null, } | { "type": "check", layer: number, profile: Profile, deep: boolean, } | { "type": "clearCheck", } | { "type": "saveReport", path: string, replace: boolean, } | { "type": "pointAt", layer: number, tile: string | null, fault: Fault | null, } | { "type": "previewRepair", layer: number, fixes: Array<Fix>, height: number | null, } | { "type": "showRepair", shown: boolean, } | { "type": "saveRepair", path: string, replace: boolean, } | { "type": "discardRepair", } | { "type": "compare", layer: number, before: string, } | { "type": "clearComparison", } | { "type": "startRecording", layer: number, } | { "type": "stopRecording", } | { "type": "seekReplay", step: number, } | { "type": "saveTrace", path: string, replace: boolean, } | { "type": "closeReplay", };
+export type Command = { "type": "hello", } | { "type": "readPreference", key: string, } | { "type": "writePreference", key: string, value: JsonValue, } | { "type": "listFolder", path: string | null, } | { "type": "upload", name: string, offset: number, base64: string, } | { "type": "newProject", } | { "type": "openProject", path: string, } | { "type": "saveProjectAs", path: string, replace: boolean, } | { "type": "undo", } | { "type": "redo", } | { "type": "addInput", input: string, } | { "type": "removeLayer", layer: number, } | { "type": "renameLayer", layer: number, name: string, } | { "type": "moveLayer", layer: number, index: number, } | { "type": "relinkLayer", layer: number, input: string, } | { "type": "setLayerSettings", layer: number, settings: LayerSettings, gesture: string | null, } | { "type": "reloadLayer", layer: number, } | { "type": "storeSecret", name: string, secret: string, } | { "type": "duplicateLayer", layer: number, } | { "type": "forecast", layer: number, output: string, tiles: TileOptions | null, } | { "type": "searchCrs", text: string, } | { "type": "describeCrs", layer: number, } | { "type": "listService", layer: number, } | { "type": "serviceLegend", layer: number, name: string, style: string | null, } | { "type": "estimateDownload", layer: number, } | { "type": "identify", layer: number, spot: Spot, } | { "type": "setStyle", layer: number, style: Chain, gesture: string | null, } | { "type": "parseStyle", text: string, } | { "type": "importStyle", layer: number, path: string, link: boolean, } | { "type": "saveStyle", layer: number, path: string, replace: boolean, standard: boolean, } | { "type": "styleChoices", layer: number, } | { "type": "checkText", language: StyleLanguage, text: string, } | { "type": "complete", language: StyleLanguage, text: string, cursor: number, fields: Array<FieldSummary>, } | { "type": "rasterRamps", } | { "type": "rasterValues", lon: number, lat: number, } | { "type": "virtualTexture", layer: number | null, } | { "type": "featureRows", layer: number, query: FeatureQuery, offset: number, count: number, } | { "type": "saveFeatures", layer: number, query: FeatureQuery, path: string, replace: boolean, } | { "type": "forgetFeatures", } | { "type": "viewArea", } | { "type": "compose", start: CompositionStart, } | { "type": "readComposition", tile: TileRef, } | { "type": "editTile", tile: TileRef, edit: TileEdit, gesture: string | null, } | { "type": "checkComposition", layer: number, } | { "type": "markTile", tile: TileRef | null, } | { "type": "discardComposition", layer: number, } | { "type": "startServing", } | { "type": "stopServing", } | { "type": "export", layers: Array<number>, path: string, replace: boolean, } | { "type": "exportTiles", layers: Array<number>, options: TileOptions, path: string, replace: boolean, } | { "type": "estimateImagery", layers: Array<number>, options: TileOptions, } | { "type": "cancelJob", job: number, } | { "type": "resize", width: number, height: number, pixelRatio: number, } | { "type": "input", input: ViewportInput, } | { "type": "flyTo", target: FlyTarget, } | { "type": "setDisplay", display: Display, } | { "type": "setTool", tool: Tool, } | { "type": "placeLayer", layer: number, } | { "type": "setBookmarks", bookmarks: Array<Bookmark>, } | { "type": "treeRows", offset: number, count: number, } | { "type": "unfold", tile: TileRef, open: boolean, deep: boolean, } | { "type": "filterTree", filter: TreeFilter, search: string, } | { "type": "icicle", root: TileRef, byBytes: boolean, } | { "type": "select", tile: TileRef | null, } | { "type": "inspect", tile: TileRef, } | { "type": "changes", cursor: number, } | { "type": "requests", cursor: number, } | { "type": "pause", paused: boolean, } | { "type": "step", phase: Phase, } | { "type": "cancelChange", layer: number, change: number, } | { "type": "retryChange", layer: number, change: number, } | { "type": "setConditions", conditions: Conditions, } | { "type": "findings", revision: number | null, } | { "type": "check", layer: number, profile: Profile, deep: boolean, } | { "type": "clearCheck", } | { "type": "saveReport", path: string, replace: boolean, } | { "type": "pointAt", layer: number, tile: string | null, fault: Fault | null, } | { "type": "previewRepair", layer: number, fixes: Array<Fix>, height: number | null, } | { "type": "showRepair", shown: boolean, } | { "type": "saveRepair", path: string, replace: boolean, } | { "type": "discardRepair", } | { "type": "compare", layer: number, before: string, } | { "type": "clearComparison", } | { "type": "startRecording", layer: number, } | { "type": "stopRecording", } | { "type": "seekReplay", step: number, } | { "type": "saveTrace", path: string, replace: boolean, } | { "type": "closeReplay", };
 
 /**
  * How a layer differs from an earlier tileset.
@@ -381,7 +386,11 @@ basemap: boolean,
 /**
  * Shows where map layers are cut to follow the globe.
  */
-subdivision: boolean, colorBy: ColorBy, tileVolumes: boolean, contentVolumes: boolean, wireframe: boolean, labels: boolean, 
+subdivision: boolean, 
+/**
+ * Shows the collision boxes of labels and icons.
+ */
+symbolBoxes: boolean, colorBy: ColorBy, tileVolumes: boolean, contentVolumes: boolean, wireframe: boolean, labels: boolean, 
 /**
  * Tiles are selected for the camera as it was when this was switched on.
  */
@@ -396,9 +405,40 @@ maxSse: number,
 factorOne: boolean, isolate: Isolate | null, };
 
 /**
+ * What an export would fetch. The figures are estimates.
+ */
+export type Download = { 
+/**
+ * Features; null for pictures, and where the server does not count them.
+ */
+features: number | null, 
+/**
+ * Requests; null where there is no telling.
+ */
+requests: number | null, 
+/**
+ * The size of the replies.
+ */
+bytes: number | null, 
+/**
+ * Metres in a pixel of the finest pictures.
+ */
+resolution: number | null, };
+
+/**
  * What dragging does.
  */
 export type Drag = "pan" | "orbit";
+
+/**
+ * Which 3D layers a raster lies on.
+ */
+export type Drapes = "below" | "terrain" | "all" | "nothing";
+
+/**
+ * How a layer of features is drawn in the viewport.
+ */
+export type DrawAs = "auto" | "map" | "3d";
 
 /**
  * How a picture's colours stand for heights.
@@ -488,6 +528,27 @@ validated: boolean,
  * What the user should know.
  */
 warnings: Array<string>, };
+
+/**
+ * The imagery of a tileset of mixed detail.
+ */
+export type FarImagery = { 
+/**
+ * Any input that is a raster.
+ */
+input: string, 
+/**
+ * Its layers.
+ */
+layers: Array<string>, 
+/**
+ * How it is asked, if it is a service.
+ */
+options: ServiceOptions, 
+/**
+ * Metres from the camera within which features take its place.
+ */
+distance: number, };
 
 /**
  * The geometry of an issue or a change, in the tileset's world frame.
@@ -744,6 +805,23 @@ start: number, width: number, state: TileState,
 bytes: number, };
 
 /**
+ * A feature that a server finds at a place in its picture.
+ */
+export type Identified = { 
+/**
+ * Its layer, where the server says.
+ */
+layer: string | null, 
+/**
+ * Its id.
+ */
+id: string | null, 
+/**
+ * Its properties. A server that answers in prose gives one, called `text`.
+ */
+properties: { [key in string]: JsonValue }, };
+
+/**
  * How a tile's picture is written.
  */
 export type ImageFormat = "png" | "jpeg" | "webp";
@@ -768,6 +846,16 @@ tiles: number,
  * Their size, judged by a few.
  */
 bytes: number, };
+
+/**
+ * One tile in use.
+ */
+export type IndexEntry = { level: number, x: number, y: number, state: IndexState, };
+
+/**
+ * What the index gives for a tile.
+ */
+export type IndexState = "resident" | "empty" | "loading" | "absent" | "failed";
 
 /**
  * The description of an input.
@@ -817,6 +905,10 @@ terrain?: TerrainInfo,
  * Present where it is a raster.
  */
 raster?: RasterInfo, 
+/**
+ * Present where it is a WMS, a WMTS, a WFS or an OGC API.
+ */
+service?: ServiceInfo, 
 /**
  * Its layers.
  */
@@ -944,6 +1036,10 @@ info: Info | null,
  */
 tiled: boolean, 
 /**
+ * Whether it is drawn as vector tiles.
+ */
+isMap: boolean, 
+/**
  * Generated data, of no real place.
  */
 synthetic: boolean, warnings: Array<string>, };
@@ -985,6 +1081,18 @@ paint: Paint,
  */
 filter: string, 
 /**
+ * Whether features are drawn as a map or in 3D.
+ */
+drawAs: DrawAs, 
+/**
+ * A map's labels and icons.
+ */
+symbols: SymbolLook, 
+/**
+ * Where a raster is drawn, and how sharply.
+ */
+overlay: OverlaySettings, 
+/**
  * Heavier layers load first.
  */
 weight: number, 
@@ -996,6 +1104,10 @@ drawOnce: boolean,
  * How to sign in to a protected URL. Holds names of secrets, never their values.
  */
 auth: Auth | null, 
+/**
+ * How a service is asked.
+ */
+service: ServiceOptions, 
 /**
  * How a raster's values become colours.
  */
@@ -1073,6 +1185,32 @@ export type MetadataGroup = { title: string, fields: Array<NamedValue>, };
  * A name and a value, as text so that 64-bit integers stay exact.
  */
 export type NamedValue = { name: string, value: string, };
+
+/**
+ * Where a raster layer is drawn, and how sharply.
+ */
+export type OverlaySettings = { 
+/**
+ * Whether it lies on the bare globe.
+ */
+ground: boolean, 
+/**
+ * The 3D layers that it lies on.
+ */
+drapes: Drapes, 
+/**
+ * The screen pixels that one texel may cover.
+ */
+maxError: number, 
+/**
+ * The most texels along a side of one tile's rectangle.
+ */
+maxTextureSize: number, };
+
+/**
+ * Where a tile's overlay rectangle comes from.
+ */
+export type OverlayState = "placeholder" | "region" | "vertices" | "outside";
 
 /**
  * The settings of a layer that is drawn as a map.
@@ -1217,7 +1355,7 @@ kind: ProblemKind, };
 /**
  * The problems that the studio answers with a question of its own.
  */
-export type ProblemKind = "exists" | "needsCrs" | "needsExtent" | "needsAuth" | "missing" | "breaksRules" | "cancelled" | "other";
+export type ProblemKind = "exists" | "needsCrs" | "needsExtent" | "needsLayer" | "needsAuth" | "missing" | "breaksRules" | "cancelled" | "other";
 
 /**
  * Which rules apply.
@@ -1309,6 +1447,20 @@ shading: Shading | null,
  * From 0, unseen, to 1.
  */
 opacity: number, };
+
+/**
+ * Colours for a single band, from its least value to its greatest.
+ */
+export type RasterRamp = { name: string, colors: Array<[number, number, number]>, };
+
+/**
+ * What a raster holds at one place.
+ */
+export type RasterValues = { layer: number, name: string, 
+/**
+ * Each band's true value.
+ */
+bands: Array<NamedValue>, };
 
 /**
  * The settings of one tiled layer. Every field has a default, so `{}` is a recipe.
@@ -1534,7 +1686,7 @@ faithful: boolean, };
 /**
  * The reply to each command, by its `type`.
  */
-export type Replies = { hello: null, readPreference: JsonValue, writePreference: null, listFolder: Folder, upload: string, newProject: null, openProject: null, saveProjectAs: null, undo: null, redo: null, addInput: number | null, removeLayer: null, renameLayer: null, moveLayer: null, relinkLayer: null, setLayerSettings: null, reloadLayer: null, storeSecret: null, duplicateLayer: number, forecast: Forecast, searchCrs: Array<CrsChoice>, describeCrs: CrsFacts | null, setStyle: StyleError | null, parseStyle: Chain, importStyle: null, saveStyle: null, styleChoices: StyleChoices, checkText: StyleError | null, complete: Completions, featureRows: FeaturePage, saveFeatures: number, forgetFeatures: null, viewArea: [number, number, number, number], compose: number, readComposition: CompositionView, editTile: string, checkComposition: Array<TileFault>, markTile: null, discardComposition: null, startServing: string, stopServing: null, export: number, exportTiles: number, estimateImagery: ImageryEstimate, cancelJob: null, resize: null, input: null, flyTo: null, setDisplay: null, setTool: null, placeLayer: null, setBookmarks: null, treeRows: TreeRows, unfold: null, filterTree: null, icicle: Array<IcicleCell>, select: null, inspect: TileDetails, changes: Since<ChangeRow>, requests: Since<RequestRow>, pause: null, step: null, cancelChange: null, retryChange: null, setConditions: null, findings: Findings | null, check: null, clearCheck: null, saveReport: null, pointAt: null, previewRepair: null, showRepair: null, saveRepair: null, discardRepair: null, compare: null, clearComparison: null, startRecording: null, stopRecording: null, seekReplay: null, saveTrace: null, closeReplay: null, };
+export type Replies = { hello: null, readPreference: JsonValue, writePreference: null, listFolder: Folder, upload: string, newProject: null, openProject: null, saveProjectAs: null, undo: null, redo: null, addInput: number | null, removeLayer: null, renameLayer: null, moveLayer: null, relinkLayer: null, setLayerSettings: null, reloadLayer: null, storeSecret: null, duplicateLayer: number, forecast: Forecast, searchCrs: Array<CrsChoice>, describeCrs: CrsFacts | null, listService: ServiceInfo, serviceLegend: string | null, estimateDownload: Download | null, identify: Array<Identified>, setStyle: StyleError | null, parseStyle: Chain, importStyle: null, saveStyle: null, styleChoices: StyleChoices, checkText: StyleError | null, complete: Completions, rasterRamps: Array<RasterRamp>, rasterValues: RasterValues | null, virtualTexture: TextureReport, featureRows: FeaturePage, saveFeatures: number, forgetFeatures: null, viewArea: [number, number, number, number], compose: number, readComposition: CompositionView, editTile: string, checkComposition: Array<TileFault>, markTile: null, discardComposition: null, startServing: string, stopServing: null, export: number, exportTiles: number, estimateImagery: ImageryEstimate, cancelJob: null, resize: null, input: null, flyTo: null, setDisplay: null, setTool: null, placeLayer: null, setBookmarks: null, treeRows: TreeRows, unfold: null, filterTree: null, icicle: Array<IcicleCell>, select: null, inspect: TileDetails, changes: Since<ChangeRow>, requests: Since<RequestRow>, pause: null, step: null, cancelChange: null, retryChange: null, setConditions: null, findings: Findings | null, check: null, clearCheck: null, saveReport: null, pointAt: null, previewRepair: null, showRepair: null, saveRepair: null, discardRepair: null, compare: null, clearComparison: null, startRecording: null, stopRecording: null, seekReplay: null, saveTrace: null, closeReplay: null, };
 
 /**
  * One read that has ended: from the network, a file, or the tiler.
@@ -1565,6 +1717,169 @@ export type Selection = { tile: TileRef,
 feature: PickedFeature | null, };
 
 /**
+ * What a service says of itself.
+ */
+export type ServiceInfo = { 
+/**
+ * Its protocol.
+ */
+kind: ServiceKind, 
+/**
+ * The version of that; empty for OGC API.
+ */
+version: string, 
+/**
+ * What it is called.
+ */
+title: string, 
+/**
+ * All its layers; in an open source, the chosen ones.
+ */
+layers: Array<ServiceLayer>, 
+/**
+ * The form in which the chosen ones are fetched.
+ */
+offer: ServiceOffer | null, 
+/**
+ * The tile matrix sets that they have.
+ */
+matrixSets: Array<string>, };
+
+/**
+ * The protocols.
+ */
+export type ServiceKind = "wms" | "wmts" | "wfs" | "ogcapi";
+
+/**
+ * A layer, feature type or collection, with all that it inherits.
+ */
+export type ServiceLayer = { 
+/**
+ * What it is asked for by.
+ */
+name: string, 
+/**
+ * What it is called.
+ */
+title: string, 
+/**
+ * Its abstract.
+ */
+description: string | null, 
+/**
+ * West, south, east and north in degrees; west > east crosses the antimeridian.
+ */
+bounds: [number, number, number, number] | null, 
+/**
+ * Its coordinate systems as the server spells them, its own first. Of thousands, only some.
+ */
+crs: Array<string>, 
+/**
+ * Its styles, the default first.
+ */
+styles: Array<ServiceStyle>, 
+/**
+ * The media types that it comes in.
+ */
+formats: Array<string>, 
+/**
+ * Its times, if it has any.
+ */
+time: ServiceTime | null, 
+/**
+ * Credit that it asks for.
+ */
+attribution: string | null, 
+/**
+ * Whether the server tells what is at a point of its picture.
+ */
+queryable: boolean, 
+/**
+ * The least and the greatest scale denominator at which it is drawn.
+ */
+scales: [number | null, number | null], 
+/**
+ * The forms in which it can be had.
+ */
+offers: Array<ServiceOffer>, };
+
+/**
+ * A form in which a layer can be had. Where there are several, the first is the default.
+ */
+export type ServiceOffer = "features" | "map-tiles" | "vector-tiles" | "map";
+
+/**
+ * How a service is asked. What is unset follows its address, and else its defaults.
+ */
+export type ServiceOptions = { 
+/**
+ * The form in which a collection is fetched, where it has several.
+ */
+offer: ServiceOffer | null, 
+/**
+ * The server's style for each layer, with commas between them.
+ */
+style: string | null, 
+/**
+ * An ISO 8601 instant, or a range as `start/end`.
+ */
+time: string | null, 
+/**
+ * The format of replies: a media type, or for a WFS `gml`.
+ */
+format: string | null, 
+/**
+ * The order of axes in boxes and replies, for a server that breaks the rules.
+ */
+axes: Axes | null, 
+/**
+ * The tile matrix set.
+ */
+matrixSet: string | null, 
+/**
+ * Metres in a pixel of exported pictures; unset, as fine as a bounded number of requests gives.
+ */
+resolution: number | null, 
+/**
+ * Seconds for which a reply is used again, where its server says nothing of caching.
+ */
+maxAge: number, 
+/**
+ * Imagery that stands in for the features from afar.
+ */
+far: FarImagery | null, };
+
+/**
+ * One way in which the server draws a layer.
+ */
+export type ServiceStyle = { 
+/**
+ * What it is asked for by.
+ */
+name: string, 
+/**
+ * What it is called.
+ */
+title: string, 
+/**
+ * The address of a picture that explains it.
+ */
+legend: string | null, };
+
+/**
+ * The times that a layer has data for.
+ */
+export type ServiceTime = { 
+/**
+ * The one that is shown unless another is asked for.
+ */
+default: string | null, 
+/**
+ * ISO 8601 instants, and ranges as `start/end` or `start/end/period`.
+ */
+values: Array<string>, };
+
+/**
  * All that the studio shows apart from tiles.
  */
 export type Session = { 
@@ -1587,7 +1902,11 @@ redo: string | null,
 /**
  * Project files, latest first.
  */
-recent: Array<string>, layers: Array<Layer>, bookmarks: Array<Bookmark>, selection: Selection | null, display: Display, tool: Tool, 
+recent: Array<string>, layers: Array<Layer>, bookmarks: Array<Bookmark>, selection: Selection | null, 
+/**
+ * The last click, where a server can say what is there.
+ */
+spot: Spot | null, display: Display, tool: Tool, 
 /**
  * What the area tool drew, until another tool is chosen.
  */
@@ -1639,6 +1958,23 @@ cursor: number,
  * Forget all earlier rows first.
  */
 reset: boolean, };
+
+/**
+ * A place that was clicked.
+ */
+export type Spot = { 
+/**
+ * Longitude and latitude.
+ */
+degrees: [number, number], 
+/**
+ * Metres above the ellipsoid.
+ */
+height: number, 
+/**
+ * The ground distance of one CSS pixel there.
+ */
+metres: number, };
 
 /**
  * The running figures, for the status bar and the charts.
@@ -1961,6 +2297,53 @@ export type Support = "yes" | "plugin" | "no" | "unknown";
 export type Surfaces = "textures" | "materials" | "semantic" | "plain";
 
 /**
+ * What a symbol at a point or in a polygon faces.
+ */
+export type SymbolAlignment = "screen" | "ground";
+
+/**
+ * A built-in icon.
+ */
+export type SymbolIcon = "target" | "square" | "triangle" | "diamond" | "star" | "cross" | "pin" | "flag" | "house" | "tree" | "arrow";
+
+/**
+ * The labels and icons of a map layer. By default it has none.
+ */
+export type SymbolLook = { 
+/**
+ * The property whose value is written.
+ */
+label: string | null, 
+/**
+ * The icon of every feature for which `icon_field` names none.
+ */
+icon: SymbolIcon | null, 
+/**
+ * The property that holds the name of each feature's icon.
+ */
+iconField: string | null, 
+/**
+ * A numeric property: where two symbols collide, that with the greater value stays.
+ */
+priority: string | null, 
+/**
+ * The font size in pixels. Icons are half as large again.
+ */
+size: number, 
+/**
+ * The text's sRGB colour; unset, the theme's.
+ */
+color: [number, number, number] | null, 
+/**
+ * The width in pixels of the contrasting edge round text and icons.
+ */
+halo: number, 
+/**
+ * What symbols at points and in polygons face.
+ */
+alignment: SymbolAlignment, };
+
+/**
  * What is known of a terrain.
  */
 export type TerrainInfo = { 
@@ -1983,9 +2366,56 @@ error: number | null, };
 export type TextureFormat = "jpeg" | "png" | "webp" | "ktx2";
 
 /**
+ * One layer of the virtual texture.
+ */
+export type TextureLayer = { layer: number, name: string, 
+/**
+ * The finest level in use; null where it is out of view.
+ */
+level: number | null, 
+/**
+ * The level of the raster's own resolution.
+ */
+finestLevel: number, 
+/**
+ * The levels that it has given up to fit the quota.
+ */
+dropped: number, wanted: number, loading: number, failed: number, evictions: number, };
+
+/**
+ * The virtual texture.
+ */
+export type TextureReport = { quotaBytes: number, 
+/**
+ * Of the tiles that it holds.
+ */
+usedBytes: number, 
+/**
+ * With the buffers' free slots, and the index.
+ */
+allocatedBytes: number, 
+/**
+ * For rasters, in the last frame.
+ */
+drawCalls: number, buffers: Array<TileBufferReport>, layers: Array<TextureLayer>, 
+/**
+ * The tiles in use of the layer that was asked for, coarsest first.
+ */
+index: Array<IndexEntry>, };
+
+/**
  * A way in which a tile can change.
  */
 export type TileAspect = "content" | "volume" | "error" | "transform" | "refine" | "other";
+
+/**
+ * The tiles of one sample type.
+ */
+export type TileBufferReport = { name: string, slotBytes: number, 
+/**
+ * The layer, the level, the column, the row, and whether it is in use; null where free.
+ */
+slots: Array<[number, number, number, number, boolean] | null>, };
 
 /**
  * All that the inspector shows.
@@ -2006,7 +2436,11 @@ volume: Array<NamedValue>,
 /**
  * From the tile to the world, column by column; null for the identity.
  */
-transform: Array<number> | null, contents: Array<ContentDetails>, metadata: Array<MetadataGroup>, 
+transform: Array<number> | null, contents: Array<ContentDetails>, 
+/**
+ * The rasters that may lie on it.
+ */
+overlays: Array<TileOverlay>, metadata: Array<MetadataGroup>, 
 /**
  * The tile as a tileset would state it, without its children.
  */
@@ -2080,6 +2514,39 @@ image: ImageFormat,
  * Of JPEG and WebP, from 1 to 100.
  */
 quality: number, };
+
+/**
+ * One raster on one tile.
+ */
+export type TileOverlay = { layer: number, name: string, state: OverlayState, 
+/**
+ * `Geographic` or `Web Mercator`: the texture coordinates that it uses.
+ */
+projection: string, 
+/**
+ * West, south, east and north; null for a placeholder.
+ */
+rectangle: [number, number, number, number] | null, 
+/**
+ * East and north; null for a placeholder.
+ */
+targetPixels: [number, number] | null, 
+/**
+ * The finest level that it asks for; null where it asks for none.
+ */
+level: number | null, 
+/**
+ * How often it is cut into quarters, for finer imagery than its own error calls for.
+ */
+cuts: number, 
+/**
+ * The raster's tiles that it asks for.
+ */
+wanted: number, 
+/**
+ * Those that have come.
+ */
+loaded: number, };
 
 /**
  * A property of a tile's metadata. Anything but text is written as JSON.

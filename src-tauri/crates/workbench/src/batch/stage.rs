@@ -194,7 +194,9 @@ impl Stage {
             }
         }
         for layer in self.views() {
-            let warnings = self.draping.warnings(layer.id).into_iter();
+            let astray = (!self.on_earth && layer.host.is_raster())
+                .then(|| "it is not drawn, as the first input has no place on Earth".to_owned());
+            let warnings = self.draping.warnings(layer.id).into_iter().chain(astray);
             let news = warnings.filter(|warning| !self.warnings.contains(warning));
             faults.extend(news.map(|warning| format!("{}: {warning}", layer.name)));
         }

@@ -122,6 +122,12 @@ impl Draping {
                 more => format!("raster tile {level}/{x}/{y} and {more} more failed: {reason}"),
             });
         }
+        if sheet.is_too_far() {
+            let level = sheet.coverage.pyramid.first_level;
+            warnings.push(format!(
+                "it has no level coarser than {level}, so it shows only from nearer"
+            ));
+        }
         if sheet.demand.dropped > 0 {
             warnings.push(
                 "the view needs more raster tiles than the memory budget holds, so it is coarser"

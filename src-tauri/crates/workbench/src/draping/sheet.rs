@@ -109,6 +109,12 @@ impl Sheet {
         }
     }
 
+    /// Whether it is in view, but would take too many tiles even of its coarsest level.
+    pub fn is_too_far(&self) -> bool {
+        let is_in_view = self.meshes.values().any(|meshes| meshes.is_in_use);
+        is_in_view && self.demand.windows.is_empty() && self.coverage.pyramid.first_level > 0
+    }
+
     /// Those that the last plan laid over a rectangle.
     pub fn drapes_over(&self, rectangle: &Rectangle, fit: Fit) -> &[Drape] {
         (self.meshes.get(&key(rectangle, fit))).map_or(&[], |meshes| &meshes.drapes)
