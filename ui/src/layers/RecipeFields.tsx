@@ -75,7 +75,9 @@ function ExtrusionFields({ layer }: { layer: Layer }) {
               : [
                   {
                     value: heightField,
-                    label: `${heightField} (not in the data)`,
+                    label: layer.info
+                      ? `${heightField} (not in the data)`
+                      : heightField,
                   },
                   ...choices,
                 ]

@@ -17,7 +17,8 @@ export async function addInputs(inputs: string[]) {
       const layer = await call("addInput", { input });
       if (layer === null) continue;
       activateLayer(layer);
-      raisePanel("layer");
+      // If the layer has a question, that is where it is asked.
+      raisePanel("layer", true);
     } catch (thrown) {
       notify("error", messageOf(thrown));
     }

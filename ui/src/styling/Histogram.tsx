@@ -1,6 +1,6 @@
 // How a property's numbers or times are spread, in the colours that a step gives them.
 import type { FieldSummary } from "../api/generated";
-import { count, number } from "../units/format";
+import { count, property } from "../units/format";
 
 interface HistogramProps {
   summary: FieldSummary | undefined;
@@ -16,7 +16,7 @@ export function Histogram({ summary, colour }: HistogramProps) {
   const spelled = (value: number) =>
     summary.kind === "time"
       ? new Date(value).toISOString().slice(0, 10)
-      : number(value);
+      : property(value);
   return (
     <figure className="histogram" aria-label={`Histogram of ${summary.name}`}>
       <div className="histogram-bars">

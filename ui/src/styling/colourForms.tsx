@@ -6,7 +6,7 @@ import { IconButton } from "../controls/Button";
 import { Field } from "../controls/Field";
 import { NumberInput, Select } from "../controls/inputs";
 import { MenuButton } from "../controls/Menu";
-import { count, number } from "../units/format";
+import { count, property } from "../units/format";
 import { ColourInput, OptionalColourInput } from "./ColourInput";
 import { Histogram } from "./Histogram";
 import {
@@ -204,9 +204,9 @@ export function RampForm({ rule, change, choices }: FormProps<"ramp">) {
       <div
         className="row ramp-legend"
         role="img"
-        aria-label={`Legend from ${number(min)} to ${number(max)}`}
+        aria-label={`Legend from ${property(min)} to ${property(max)}`}
       >
-        {number(min)}
+        {property(min)}
         <span className="grow">
           {Array.from({ length: steps }, (_, step) => (
             <span
@@ -220,7 +220,7 @@ export function RampForm({ rule, change, choices }: FormProps<"ramp">) {
             />
           ))}
         </span>
-        {number(max)}
+        {property(max)}
       </div>
       <Field label="Classes">
         <NumberInput

@@ -21,6 +21,10 @@ export function number(value: Value): string {
   ).format(value);
 }
 
+/** A property's value. One of four digits may be a year, so it has no separator. */
+export const property = (value: number) =>
+  Math.abs(value) < 1e4 ? number(value).replace(",", "") : number(value);
+
 export const count = (value: Value) =>
   value == null ? ABSENT : whole.format(value);
 

@@ -125,8 +125,8 @@ export function showPanel(id: string, selector?: string) {
   focusActivePanel(selector);
 }
 
-/** Brings an open panel to the front of its tabs, unless that would hide the one in use. */
-export function raisePanel(id: string) {
+/** Brings an open panel to the front of its tabs, unless that would hide the one in use and `insists` is false. */
+export function raisePanel(id: string, insists = false) {
   const panel = dock?.api.getPanel(id);
   const front = dock?.panels.find(
     (other) => other.id === panel?.group.activePanel?.id,
@@ -135,7 +135,7 @@ export function raisePanel(id: string) {
     !panel ||
     panel.api.isVisible ||
     front?.holdsFront ||
-    panel.group.element.contains(document.activeElement)
+    (!insists && panel.group.element.contains(document.activeElement))
   )
     return;
   panel.group.model.openPanel(panel, { skipSetGroupActive: true });

@@ -237,3 +237,26 @@ fn what_is_not_read_is_refused_for_what_it_is() {
         desk.refuses("info file", &words);
     }
 }
+
+#[test]
+fn documents_that_describe_tiles_or_services_may_be_marked_or_utf16() {
+    let desk = samples();
+    desk.json("build hill.tif -o xyz --format xyz --zoom 12-12 --copyright Ours");
+    for (file, input) in [
+        ("wms.xml", "wms.xml"),
+        ("wmts.xml", "wmts.xml"),
+        ("wfs.xml", "wfs.xml"),
+        ("hill.layer.json", "hill.layer.json"),
+        ("xyz/tiles.json", "xyz"),
+    ] {
+        let expected = desk.json(&format!("info {input}"));
+        for (way, bytes) in savings(&text(&desk, file)) {
+            desk.write(file, bytes);
+            assert_eq!(
+                desk.json(&format!("info {input}")),
+                expected,
+                "{file} with {way}"
+            );
+        }
+    }
+}

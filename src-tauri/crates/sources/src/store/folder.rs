@@ -92,7 +92,9 @@ pub(super) fn survey(
     let notes = ["tiles.json", "metadata.json"]
         .iter()
         .find_map(|name| fs::read(folder.join(name)).ok());
-    if let Some(Ok(metadata)) = notes.map(|bytes| serde_json::from_slice(&bytes)) {
+    if let Some(Ok(metadata)) =
+        notes.map(|bytes| serde_json::from_slice(&crate::text::head_as_utf8(&bytes)))
+    {
         facts.adopt(metadata);
     }
     Some((ending, key))

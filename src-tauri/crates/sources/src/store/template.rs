@@ -217,8 +217,10 @@ async fn open_pattern(
         Template::new(pattern, kind == "tms", None, setting)?
     } else if path.ends_with(".json") {
         let scope = setting.fetcher.open(pattern, setting.access.clone())?;
-        let document: Value =
-            serde_json::from_slice(&scope.fetch(scope.root()).await?.bytes).unwrap_or_default();
+        let document: Value = serde_json::from_slice(&crate::text::head_as_utf8(
+            &scope.fetch(scope.root()).await?.bytes,
+        ))
+        .unwrap_or_default();
         let tiles = document["tiles"][0]
             .as_str()
             .ok_or_else(|| refusal("this is not TileJSON: it names no tiles"))?;

@@ -105,6 +105,8 @@ pub(crate) async fn stream(
     let mut document = data.read(0, usize::MAX)?;
     if is_one_tile(scope.root()) {
         document = layer_of(scope.root(), &document)?;
+    } else {
+        document = crate::text::head_as_utf8(&document).into_owned();
     }
     let layers = Arc::new(Layers::open(scope, &document, recipe.bbox).await?);
     let (roots, mut links, mut heights) = (layers.roots().await?, Vec::new(), Vec::new());
