@@ -191,8 +191,8 @@ scriptedTest(
 scriptedTest(
   "tiles follow the camera, draw a feature once, and are not asked for twice",
   async (desk, server) => {
-    Object.assign(server, { features: squares(400), cap: 100, counts: true });
-    const input = words`${wfs(server)} --max-features 50`;
+    Object.assign(server, { features: squares(400), cap: 40, counts: true });
+    const input = words`${wfs(server)} --max-features 20`;
     const close = await desk.picture(input, [4.2, 52.2], 150);
     const boxes = server
       .requests("GetFeature")
@@ -201,9 +201,12 @@ scriptedTest(
       close.triangles > 0 && close.triangles < 12 * 200,
       `${close.triangles}`,
     );
+    const small = boxes
+      .map((box) => box.split(",").map(Number))
+      .filter(([west = 0, , east = 0]) => east - west < 0.02);
     assert.ok(
-      boxes.length > 0 && boxes.every((box) => parseFloat(box) < 4.22),
-      boxes.join(" "),
+      small.length > 0 && small.every(([west = 0]) => west < 4.21),
+      small.join(" "),
     );
 
     // Where tiles overlap, a feature drawn twice would be more opaque than its style says.

@@ -9,7 +9,7 @@ import { join } from "node:path";
 import { write } from "../harness/fixtures.js";
 import { REPOSITORY } from "../harness/programs.js";
 import { button, shows, studioTest } from "../harness/studio.js";
-import { deskTest, pixelsOf, RED, words } from "./desk.js";
+import { assertNear, deskTest, pixelsOf, RED, words } from "./desk.js";
 import { exception, PICTURE, Scripted, scriptedTest } from "./scripted.js";
 
 const wms = (server: Scripted, more = "") =>
@@ -260,6 +260,77 @@ deskTest(
     } finally {
       server.close();
     }
+  },
+);
+
+scriptedTest(
+  "OGC API Tiles in degrees, vector and raster, land on their place",
+  async (desk, server) => {
+    const place = [-100.3, 40.7];
+    write(desk.path("spot.geojson"), {
+      type: "Feature",
+      properties: { name: "Spot" },
+      geometry: { type: "Point", coordinates: place },
+    });
+    const options = words`-f MVT mvt spot.geojson -dsco MINZOOM=12 -dsco MAXZOOM=12 -dsco TILING_SCHEME=EPSG:4326,-180,90,180`;
+    execFileSync("ogr2ogr", options, { cwd: desk.folder });
+    // The tile of level 14 that holds the place is red, and there is no other.
+    const side = 180 / 2 ** 14;
+    const [column, row] = [Math.floor(79.7 / side), Math.floor(49.3 / side)];
+    const link = (rel: string, href: string, type = "") => ({
+      rel,
+      href,
+      type,
+    });
+    const sets = (level: number, folder: string, type: string) => ({
+      tilesets: [
+        {
+          tileMatrixSetURI:
+            "http://www.opengis.net/def/tilematrixset/OGC/1.0/WorldCRS84Quad",
+          tileMatrixSetLimits: [
+            {
+              tileMatrix: `${level}`,
+              minTileCol: 0,
+              maxTileCol: 1e5,
+              minTileRow: 0,
+              maxTileRow: 1e5,
+            },
+          ],
+          links: [
+            link("item", `/${folder}/{tileMatrix}/{tileCol}/{tileRow}`, type),
+          ],
+        },
+      ],
+    });
+    const documents: Partial<Record<string, object>> = {
+      "/api/collections": {
+        collections: [
+          {
+            id: "b",
+            links: [
+              link("[ogc-rel:tilesets-vector]", "/vector"),
+              link("[ogc-rel:tilesets-map]", "/raster"),
+            ],
+          },
+        ],
+      },
+      "/vector": sets(12, "mvt", "application/vnd.mapbox-vector-tile"),
+      "/raster": sets(14, "png", "image/png"),
+    };
+    server.fault = ({ path }) => {
+      const file = desk.path(`${path}.pbf`);
+      if (documents[path]) return { body: JSON.stringify(documents[path]) };
+      if (path === `/png/14/${column}/${row}`) return { body: PICTURE };
+      return existsSync(file) ? { body: readFileSync(file) } : undefined;
+    };
+    const input = words`${`ogcapi:${server.url}/api`} --bbox=-100.315,40.685,-100.285,40.715`;
+    assertNear(
+      await desk.placeOfFeature([...input, "--offer", "vector-tiles"]),
+      place,
+      2,
+    );
+    const middle = [(column + 0.5) * side - 180, 90 - (row + 0.5) * side];
+    assertNear(await desk.placeOfColour(input), middle, 2);
   },
 );
 

@@ -11,6 +11,7 @@ import os
 import subprocess
 import sys
 import threading
+import warnings
 from pathlib import Path
 
 import yaml
@@ -58,7 +59,10 @@ def write_data():
 
     for name, features in layers.items():
         Path(f"{name}.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    for name in ["marker", "buildings"]:
         convert(f"{name}.gpkg", f"{name}.geojson", "-nln", name)
+    # MapServer finds times in a Shapefile's text.
+    convert("visits.shp", "visits.geojson", "-oo", "DATE_AS_STRING=YES")
     convert("rd.gpkg", "marker.geojson", "-nln", "marker", "-t_srs", "EPSG:28992")
     options = ["-dsco", "MINZOOM=12", "-dsco", "MAXZOOM=14", "-dsco", "COMPRESS=NO"]
     convert("-f", "MVT", "mvt", "marker.geojson", *options)
@@ -66,10 +70,11 @@ def write_data():
 
 def mapfile(name, url, systems, native, extent, layers):
     def layer(layer, file, more=""):
+        data = f'DATA "{file}"' if file.endswith(".shp") else f'CONNECTIONTYPE OGR CONNECTION "{file}.gpkg"'
         return f"""
   LAYER
     NAME "{layer}" TYPE POLYGON STATUS ON TEMPLATE "x" CLASSGROUP "red"
-    CONNECTIONTYPE OGR CONNECTION "{file}.gpkg" DATA "{layer}"
+    {data}
     PROJECTION "init=epsg:{native}" END
     METADATA
       "ows_title" "The {layer}" "ows_abstract" "Squares, generated for tests." "ows_featureid" "ref"
@@ -101,7 +106,7 @@ END""",
 
 def mapserver(url):
     time = '"wms_timeextent" "2024-01-01/2024-01-02/P1D" "wms_timeitem" "day" "wms_timedefault" "2024-01-02"'
-    layers = [("marker", "marker"), ("buildings", "buildings"), ("visits", "visits", time)]
+    layers = [("marker", "marker"), ("buildings", "buildings"), ("visits", "visits.shp", time)]
     mapfile("city", url, "EPSG:4326 EPSG:3857 CRS:84 EPSG:3035", 4326, " ".join(map(str, AREA)), layers)
     mapfile("national", url, "EPSG:28992", 28992, "120000 486000 124000 489000", [("marker", "rd")])
     Path("mapserver.conf").write_text(
@@ -226,6 +231,7 @@ def main():
     os.chdir(sys.argv[1])
     os.environ.update(no_proxy="127.0.0.1", PROJ_NETWORK="OFF")
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    warnings.filterwarnings("ignore", module="pydantic")
     write_data()
     servers = {name: make_server("127.0.0.1", 0, None, threaded=True) for name in ["mapserver", "mapproxy", "pygeoapi"]}
     urls = {name: f"http://127.0.0.1:{server.port}" for name, server in servers.items()}

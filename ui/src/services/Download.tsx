@@ -38,7 +38,13 @@ export function DownloadEstimate({ layer }: { layer: Layer }) {
     <Notice
       severity={requests > MANY_REQUESTS ? "warning" : "info"}
       message={`${name}: fetches ${what} in about ${counted(requests, "request")}${size}`}
-      help={settings.recipe.bbox ? null : "draw an area to take less"}
+      help={
+        features === null
+          ? "other zooms or a smaller area change that"
+          : settings.recipe.bbox
+            ? null
+            : "draw an area to take fewer"
+      }
     />
   );
 }
@@ -50,7 +56,7 @@ export function DownloadFields({ layer }: { layer: Layer }) {
       {layer.info?.raster && (
         <Field
           label="Resolution"
-          about="The finest pixel of an export. Each halving takes four times the requests."
+          about="The finest pixel of an export whose zooms are not set. Each halving takes four times the requests."
         >
           <NumberInput
             min={0.001}

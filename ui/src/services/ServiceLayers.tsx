@@ -42,7 +42,9 @@ export function ServiceLayers({ layer }: { layer: Layer }) {
   );
   const [search, setSearch] = useState("");
   const [open, setOpen] = useState<string>();
-  if (problem) return <Notice severity="error" {...problem} />;
+  // A layer that failed to open has said why already.
+  if (problem)
+    return state.type !== "failed" && <Notice severity="error" {...problem} />;
   if (!service) return <Progress label="Reading the capabilities" />;
 
   const implied = layer.info?.service?.layers.map(({ name }) => name) ?? [];
@@ -86,11 +88,13 @@ export function ServiceLayers({ layer }: { layer: Layer }) {
         <span className="faint">{counted(service.layers.length, "layer")}</span>
       </div>
       {service.layers.length > 1 && (
-        <SearchInput
-          label="Search layers"
-          value={search}
-          onChange={setSearch}
-        />
+        <div className="row">
+          <SearchInput
+            label="Search layers"
+            value={search}
+            onChange={setSearch}
+          />
+        </div>
       )}
       <ul className="service-layers" aria-label="Layers of the service">
         {shown.map((one, index) => (

@@ -5,17 +5,18 @@ import type { Layer, ServiceOptions } from "../api/generated";
 export const needsLayer = ({ state }: Layer) =>
   state.type === "failed" && state.problem.kind === "needsLayer";
 
-/** Also where it failed to open: another choice of layers may mend that. */
-export const isService = (layer: Layer) =>
-  !!layer.info?.service ||
-  needsLayer(layer) ||
-  (layer.state.type === "failed" &&
-    layer.state.problem.kind !== "needsAuth" &&
-    (/^(wms|wmts|wfs|ogcapi):|[?&]service=w|\/collections\//i.test(
-      layer.input,
-    ) ||
-      (/^https?:/i.test(layer.input) &&
-        layer.settings.recipe.layers.length > 0)));
+/** The inputs that have turned out to be services. One stays so while it opens, and if that fails. */
+const known = new Set<string>();
+
+export function isService(layer: Layer) {
+  const { input, info, state } = layer;
+  if (info?.service ?? needsLayer(layer)) known.add(input);
+  if (state.type === "failed" && state.problem.kind === "needsAuth")
+    return false;
+  // Another choice of layers may mend what failed.
+  const looksSo = /^(wms|wmts|wfs|ogcapi):|[?&]service=w/i.test(input);
+  return known.has(input) || (state.type === "failed" && looksSo);
+}
 
 export const hasFeatures = ({ info }: Layer) =>
   info?.service?.offer === "features";

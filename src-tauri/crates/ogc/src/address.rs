@@ -184,7 +184,8 @@ impl Address {
         {
             return;
         }
-        if offer == Some(Offer::Features) && !is_file {
+        // Read as a file, such an address would give one page of features, or a picture of no place.
+        if offer.is_some() && !is_file {
             self.kind = Some(Kind::OgcApi);
         }
         self.endpoint.set_path(&names[..at].join("/"));

@@ -120,7 +120,7 @@ fn a_pasted_address_keeps_only_what_is_not_of_its_request() {
     );
     assert_eq!(
         read("/v1/collections/a/map/tiles"),
-        is(None, "/v1", "a", Some(Offer::MapTiles))
+        is(Some(Kind::OgcApi), "/v1", "a", Some(Offer::MapTiles))
     );
     assert_eq!(
         read("/collections/a/tileset.json"),

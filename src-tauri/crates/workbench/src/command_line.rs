@@ -182,6 +182,10 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
     }
     let mut rest = difference(json!(settings), &json!(plain));
     let mut flags = vec![("--output", output.to_owned())];
+    if input.contains("://") && take(&mut rest, "/recipe/layers").is_some() {
+        let layers = settings.recipe.layers.iter();
+        flags.extend(layers.map(|name| ("--layer", name.clone())));
+    }
     for (pointer, flag) in FLAGS {
         flags.extend(take(&mut rest, pointer).map(|value| (*flag, argument(&value))));
     }

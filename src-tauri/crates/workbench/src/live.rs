@@ -53,6 +53,19 @@ pub(crate) async fn exported(
     })
 }
 
+/// A layer with only the levels that an export with these options takes of a service's pictures.
+pub(crate) fn bounded(opened: Opened, options: &crate::export::TileOptions) -> Result<Opened> {
+    let is_open_ended = opened.source.raster().is_some() && options.zoom.is_none();
+    let Some(live) = opened.source.live().filter(|_| is_open_ended) else {
+        return Ok(opened);
+    };
+    let source = runtime()?.block_on(live.download(Watch::default().opening()))?;
+    Ok(Opened {
+        source: source.unwrap_or_else(|| opened.source.clone()),
+        ..opened
+    })
+}
+
 impl Opened {
     /// Whether it is a service's features, fetched by tile.
     pub fn has_live_features(&self) -> bool {

@@ -46,6 +46,8 @@ impl Studio {
         let opened: Vec<_> = layers.iter().map(open).collect::<Result<_>>()?;
         let parts = self.parts(&layers)?;
         Ok(Later::new(move || {
+            let bounded = |opened| crate::live::bounded(opened, &options);
+            let opened: Vec<_> = opened.into_iter().map(bounded).collect::<Result<_>>()?;
             Imagery::plan(&parts, &opened, &options)?.estimate()
         }))
     }

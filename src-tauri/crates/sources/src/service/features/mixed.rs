@@ -16,11 +16,7 @@ use tegel_tiler::{
 use tegel_tileset::{BoundingVolume, Refine, Tile, Tileset};
 use tempfile::TempDir;
 
-use super::{
-    feed::Held,
-    spool,
-    tree::{Cell, Tree},
-};
+use super::{cell::Cell, feed::Held, spool, tree::Tree};
 use crate::{Source, SourceError, data::Data, factory::generated_root, tiled::Tiled, workers};
 
 /// The pictures of an export go at most this many levels deep: 21,845 of them.

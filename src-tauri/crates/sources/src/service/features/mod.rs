@@ -1,5 +1,6 @@
 //! WFS and OGC API Features. A small layer is fetched whole; a large one by tile, as it is looked at.
 
+mod cell;
 mod far;
 mod feed;
 mod harvest;

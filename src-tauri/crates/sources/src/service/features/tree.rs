@@ -15,6 +15,7 @@ use tokio::sync::OnceCell;
 
 use super::{
     Fetched,
+    cell::Cell,
     far::Backdrop,
     feed::{Area, Held},
     harvest::is_stacked,
@@ -41,43 +42,6 @@ const EAGER_CELLS: u64 = 12;
 const LEAST_DIAGONAL: f64 = 4.0;
 /// An error with which a tile refines from anywhere.
 const ALWAYS: f64 = 1e9;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Cell {
-    patch: usize,
-    pub level: u32,
-    x: u32,
-    y: u32,
-}
-
-impl Cell {
-    pub fn name(self) -> String {
-        format!("{}-{}-{}-{}", self.patch, self.level, self.x, self.y)
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        let numbers: Vec<u32> = name
-            .split('-')
-            .map(|number| number.parse().ok())
-            .collect::<Option<_>>()?;
-        let [patch, level, x, y] = numbers[..].try_into().ok()?;
-        (level < 31 && x.max(y) >> level == 0).then_some(Self {
-            patch: patch as usize,
-            level,
-            x,
-            y,
-        })
-    }
-
-    pub fn children(self) -> [Self; 4] {
-        [0, 1, 2, 3].map(|quarter| Self {
-            level: self.level + 1,
-            x: 2 * self.x + quarter % 2,
-            y: 2 * self.y + quarter / 2,
-            ..self
-        })
-    }
-}
 
 /// A cell's files.
 struct Made {
