@@ -143,11 +143,11 @@ impl FeatureTiles {
         self.index.all().filter(is_beyond).count()
     }
 
-    /// What the user should know of the features that no tile can hold.
-    pub fn warning(&self) -> Option<String> {
+    /// Says how many features lie past the ends of Web Mercator, and their `fate`.
+    pub fn warning(&self, fate: &str) -> Option<String> {
         let (beyond, all) = (self.beyond_the_map(), self.index.all().len());
         (beyond > 0).then(|| {
-            format!("{beyond} of {all} features lie beyond latitude 85.05°, where vector tiles end; they show in 3D only")
+            format!("{beyond} of {all} features lie beyond latitude 85.05°, where Web Mercator ends; {fate}")
         })
     }
 

@@ -154,7 +154,7 @@ pub fn features_as_map(
         return Ok(None);
     };
     let mut warnings = import.warnings();
-    warnings.extend(tiles.warning());
+    warnings.extend(tiles.warning("they show on the globe only, without labels"));
     let info = Info {
         warnings,
         ..source.info()

@@ -185,7 +185,9 @@ pub(super) fn write(job: &Job) -> Result<ExportReport> {
         report
             .warnings
             .extend(import.iter().flat_map(|it| it.warnings()));
-        report.warnings.extend(layer.tiles.warning());
+        report
+            .warnings
+            .extend(layer.tiles.warning("they are left out"));
         let beyond = layer.tiles.beyond_the_map();
         report.skipped += opened.info.skipped as usize + beyond;
         report.features += layer.count(job.options.area);
