@@ -17,10 +17,17 @@ fn gdal(desk: &Desk, line: &str, input: &str) -> String {
     command.args(words).current_dir(desk.path(""));
     command.env("GDAL_PAM_ENABLED", "NO");
     let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut child = piped.spawn().expect("GDAL is installed");
+    let mut child = piped
+        .stderr(Stdio::piped())
+        .spawn()
+        .expect("GDAL is installed");
     (child.stdin.take().unwrap().write_all(input.as_bytes())).unwrap();
     let output = child.wait_with_output().unwrap();
-    assert!(output.status.success(), "{line}");
+    assert!(
+        output.status.success(),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -45,7 +52,8 @@ fn beside_gdal(file: &Path) -> (f64, usize) {
         "",
     );
     let extent = format!("{} {} {} {}", x - half, y - half, x + half, y + half);
-    let how = "-q -t_srs EPSG:3857 -et 0 -r bilinear -dstalpha -ot Float32 -of ENVI";
+    // The one 16-bit alpha among them ends at 255.
+    let how = "-q -wo SRC_ALPHA_MAX=255 -t_srs EPSG:3857 -et 0 -r bilinear -dstalpha -ot Float32 -of ENVI";
     gdal(
         &desk,
         &format!(

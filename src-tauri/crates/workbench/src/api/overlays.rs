@@ -2,6 +2,9 @@
 
 use super::*;
 
+/// A tile in a slot of a tile buffer.
+pub type SlotTile = (LayerId, u32, u32, u32, bool);
+
 wire! {
     /// Where a raster layer is drawn, and how sharply.
     #[derive(Copy)]
@@ -96,7 +99,7 @@ wire! {
         pub name: String,
         pub slot_bytes: f64,
         /// The layer, the level, the column, the row, and whether it is in use; null where free.
-        pub slots: Vec<Option<(LayerId, u32, u32, u32, bool)>>,
+        pub slots: Vec<Option<SlotTile>>,
     }
 
     /// One layer of the virtual texture.

@@ -26,13 +26,11 @@ struct Failure {
 
 /// A tile or none, or else why not and whether that may pass.
 type Outcome = Result<Option<PreparedTile>, (String, bool)>;
+type Arrival = (TileKey, Outcome);
 
 pub(super) struct Loads {
     tasks: HashMap<TileKey, AbortHandle>,
-    arrivals: (
-        mpsc::Sender<(TileKey, Outcome)>,
-        mpsc::Receiver<(TileKey, Outcome)>,
-    ),
+    arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
     /// Tiles that a tile set lacks. Their ancestors show instead.
     absent: HashSet<TileKey>,
     failures: BTreeMap<TileKey, Failure>,
