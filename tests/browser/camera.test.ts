@@ -98,7 +98,9 @@ for (const isFlat of [false, true])
       await studio.start();
       const { page } = studio;
       const { on, eye, under, drag, touch } = await handsOn(studio);
+      await studio.settled();
       await studio.goTo("10, 45", 3e6);
+      await eventually(async () => assert.equal((await eye()).height, 3e6));
       if (isFlat) await studio.command("Flat map");
       const grabbed = await under([-60, 30]);
       const assertGrabbedAt = async (pixel: Pixel) => {
@@ -137,7 +139,9 @@ for (const isFlat of [false, true])
       assertNear((await under([0, 0])).lat, middle.lat, 0.02);
       assert.ok((await eye()).lat < middle.lat - 1, "it has not tilted");
       await page.keyboard.press("Shift+N");
-      assertNear((await eye()).lat, middle.lat, 0.05);
+      await eventually(async () =>
+        assertNear((await eye()).lat, middle.lat, 0.05),
+      );
       await page.keyboard.press("n");
       await shows(button(page, /^Heading/), "0°");
       await page.keyboard.press("ArrowLeft");
@@ -194,8 +198,10 @@ studioTest(
 
     // A place deep under the ground, from close by.
     await studio.goTo("7.01, 46.01, 1", 50);
-    const lifted = await eye();
-    assertNear(lifted.height, ground(lifted.lon), 10);
+    await eventually(async () => {
+      const lifted = await eye();
+      assertNear(lifted.height, ground(lifted.lon), 10);
+    });
     await studio.goTo("7.015, 46.01", 500);
     const seen = await under([0, 0]);
     assertNear(seen.lon, 7.015, 1e-4);
