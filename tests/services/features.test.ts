@@ -22,11 +22,11 @@ scriptedTest(
       { cap: 73, paging: "none", counts: false, version: "1.0.0" },
       // Ids that change with each reply, as those of a table without a key do.
       {
-        fault: () =>
-          void server.features.forEach(
-            (one) =>
-              (one.id = `b.fid--${server.asked.length}_${String(one.properties.n)}`),
-          ),
+        fault: () => {
+          for (const [n, one] of server.features.entries())
+            one.id = `b.fid--${server.asked.length}_${n}`;
+          return undefined;
+        },
       },
     ];
     for (const [index, settings] of cases.entries()) {

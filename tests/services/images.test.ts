@@ -334,6 +334,23 @@ scriptedTest(
   },
 );
 
+scriptedTest(
+  "a layer's attribution shows in the viewport",
+  async (desk, server) => {
+    const render = (name: string) =>
+      desk.json([
+        ...words`render --size 200x200 --view 4.5,52.5,3000,0,-90 -o ${`${name}.png`}`,
+        ...wms(server, name),
+      ]);
+    await render("plain");
+    server.layer += "<Attribution><Title>© The town</Title></Attribution>";
+    await render("credited");
+    assert.ok(
+      desk.differing(desk.path("plain.png"), desk.path("credited.png")) > 200,
+    );
+  },
+);
+
 const CORPUS = join(REPOSITORY, "../shared/corpus");
 if (existsSync(CORPUS))
   deskTest(

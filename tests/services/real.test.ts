@@ -1,6 +1,6 @@
 // MapServer, MapProxy and pygeoapi, which `servers.py` starts once for this file.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -332,6 +332,17 @@ deskTest(
     });
   },
 );
+
+deskTest("a WMS is exported as a drape on terrain", async (desk) => {
+  const dem = words`-outsize 16 16 -ot Float32 -burn 0 -a_srs EPSG:4326 -a_ullr 4.897 52.372 4.903 52.368 dem.tif`;
+  execFileSync("gdal_create", dem, { cwd: desk.folder });
+  await desk.json(
+    words`build dem.tif --terrain --height-ref ellipsoid --drape ${`wms:${city}&LAYERS=marker`} --resolution 2 -o out`,
+  );
+  const { file } = await desk.picture(["out"], MARKER, 300);
+  const [x = NaN, y = NaN] = mean(pixelsOf(file, RED));
+  assert.ok(Math.hypot(x - 100, y - 100) < 1.5, `${x}, ${y}`);
+});
 
 studioTest(
   "a pasted address lists its layers, and a click asks the server",
