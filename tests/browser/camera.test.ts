@@ -191,10 +191,14 @@ studioTest(
     const { page } = studio;
     const form = studio.panel("layer");
     await form.getByLabel("Make terrain").check();
-    await shows(fact(form, "Elevation"), /^1(\.0+)? km to 1\.39 km$/);
+    await shows(fact(form, "Elevation"), "1,000 m to 1,390 m");
     await studio.settled();
     const { eye, under } = await handsOn(studio);
     const ground = (lon: number) => 995 + ((lon - 7) / 0.0005) * 10;
+
+    await eventually(async () =>
+      assert.ok((await eye()).height > 1500, "it is not framed"),
+    );
 
     // A place deep under the ground, from close by.
     await studio.goTo("7.01, 46.01, 1", 50);

@@ -8,7 +8,7 @@ import { Fact, Facts } from "../controls/readouts";
 import { FileField } from "../formats/FileField";
 import { TextureField } from "../models/ModelFields";
 import { isRaster } from "../overlays/look";
-import { metres } from "../units/format";
+import { count, metres } from "../units/format";
 import { mayBeCoded } from "./kinds";
 
 const CODINGS = [
@@ -96,7 +96,9 @@ export function TerrainFields({ layer }: { layer: Layer }) {
       {facts && (
         <Facts>
           <Fact name="Elevation">
-            {facts.heights?.map((height) => metres(height)).join(" to ")}
+            {facts.heights
+              ?.map((height) => `${count(Math.round(height))} m`)
+              .join(" to ")}
           </Fact>
           <Fact name="Spacing">
             {facts.spacing !== null && metres(facts.spacing)}

@@ -163,7 +163,9 @@ impl Studio {
                 }
                 [from, to] => from != to,
             };
-            if has_left && layer.opened.is_some() {
+            // A model that rises into terrain may swallow the camera.
+            let has_risen = now.recipe.terrain && !before.recipe.terrain;
+            if (has_left || has_risen) && layer.opened.is_some() {
                 self.navigation.awaited = Some(layer.id);
             }
             layer.stream.host.paint.clone_from(&now.paint);
