@@ -49,6 +49,8 @@ struct Made {
     content: Bytes,
 }
 
+type Slot = Arc<OnceCell<Arc<Made>>>;
+
 pub(super) struct Tree {
     pub fetched: Arc<Fetched>,
     backdrop: Option<Backdrop>,
@@ -61,7 +63,7 @@ pub(super) struct Tree {
     /// The lowest and highest point of the features that were seen first.
     heights: [f64; 2],
     /// The latest last.
-    kept: Mutex<Vec<(Cell, Arc<OnceCell<Arc<Made>>>)>>,
+    kept: Mutex<Vec<(Cell, Slot)>>,
 }
 
 /// Features as one content, with the region around them. Blocks.
