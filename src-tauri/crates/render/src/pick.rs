@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use crate::camera::{NEAR, Window};
 use crate::draw_list::DrawList;
-use crate::pipelines::{DEPTH_FORMAT, Stage, Target, begin_pass, set_rank};
+use crate::pipelines::{DEPTH_FORMAT, Stage, Target, begin_pass};
 use crate::readback::Readback;
 use crate::{Frame, RenderError, Renderer};
 
@@ -59,8 +59,8 @@ impl Renderer {
             let mut pass = begin_pass(&mut encoder, &readback.texture, None, &depth);
             list.record(&mut pass, &mut self.contents, TARGET, Stage::Pick);
             for index in 0..frame.maps.len() {
-                set_rank(&mut pass, size, Some(index as u32 + 1));
-                self.maps.record_layer(&mut pass, &maps, index, TARGET);
+                self.maps
+                    .record_layer(&mut pass, &maps, index, index as u32 + 1, TARGET);
             }
             drop(pass);
             gpu.queue.submit([encoder.finish()]);

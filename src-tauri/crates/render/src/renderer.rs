@@ -126,8 +126,8 @@ impl Renderer {
                 let below = std::mem::replace(&mut drawn, map.rasters_below)..map.rasters_below;
                 (self.rasters).record_ground(&mut pass, ground, target, below, &mut rank);
                 rank += 1;
-                set_rank(&mut pass, size, Some(rank));
-                self.maps.record_layer(&mut pass, &maps, index, target);
+                self.maps
+                    .record_layer(&mut pass, &maps, index, rank, target);
             }
             (self.rasters).record_ground(&mut pass, ground, target, drawn..usize::MAX, &mut rank);
             set_rank(&mut pass, size, None);

@@ -67,6 +67,8 @@ pub(super) struct Draw<'a> {
     pub geometry: Geometry<'a>,
     /// Where its ink is among the frame's.
     pub ink: u32,
+    /// How far it lies under its layer's rank, from 0 to 1.
+    pub sunk: f32,
     order: (Coat, i32),
 }
 
@@ -112,6 +114,7 @@ impl<'a> Lister<'a> {
                 tile,
                 ..Ink::zeroed()
             }),
+            sunk: 0.0,
             order: (Coat::Fills, 0),
         };
         if ground.is_unfolding {
@@ -174,12 +177,20 @@ impl<'a> Lister<'a> {
             if !is_empty && ink.color.w > 0.0 {
                 // Of the borders, the first to come stays.
                 let order = (coat, if coat == Coat::Borders { -order } else { order });
+                // Tiles of different zooms overlap by a hair. Each lies under those before it, so
+                // it covers its own fills and not theirs, and borders lie under all.
+                let sunk = match coat {
+                    Coat::Fills => (ink.tile % 2048) as f32 / 4096.0,
+                    Coat::Borders => 0.75,
+                    _ => 0.0,
+                };
                 let (tile, ink) = (Some(tile), self.ink(ink));
                 self.draws.push(Draw {
                     figure,
                     tile,
                     geometry,
                     ink,
+                    sunk,
                     order,
                 });
             }

@@ -14,7 +14,7 @@ pub use shapes::GpuShapes;
 
 use crate::bindings::{FrameBuffer, layout, part_of};
 use crate::camera::Window;
-use crate::pipelines::{MapPipelines, Target};
+use crate::pipelines::{MapPipelines, Target, set_fine_rank};
 use crate::projection::{Correction, PlacementBuffers, Placements};
 use crate::{Frame, Gpu};
 
@@ -60,6 +60,7 @@ pub(crate) struct MapPainter {
 /// One frame's draw calls.
 pub(crate) struct MapList<'a> {
     frame: &'a Frame<'a>,
+    size: [u32; 2],
     /// The sea and the base map, then each of [`Frame::maps`].
     layers: Vec<Vec<Draw<'a>>>,
     placements: wgpu::BindGroup,
@@ -106,31 +107,33 @@ impl MapPainter {
         );
         MapList {
             frame,
+            size: window.size.to_array().map(|side| side as u32),
             layers,
             placements: lister.placements.bind(gpu, &mut self.placements),
             inks: gpu.bind(&self.ink_layout, [inks]),
         }
     }
 
-    /// Records what lies under the backdrop.
+    /// Records what lies under the backdrop, at rank 1.
     pub(crate) fn record_base(
         &mut self,
         pass: &mut wgpu::RenderPass,
         list: &MapList,
         target: Target,
     ) {
-        self.record(pass, list, &list.layers[0], target);
+        self.record(pass, list, &list.layers[0], 1, target);
     }
 
-    /// Records one of [`Frame::maps`].
+    /// Records one of [`Frame::maps`], and leaves the pass at its rank.
     pub(crate) fn record_layer(
         &mut self,
         pass: &mut wgpu::RenderPass,
         list: &MapList,
         index: usize,
+        rank: u32,
         target: Target,
     ) {
-        self.record(pass, list, &list.layers[index + 1], target);
+        self.record(pass, list, &list.layers[index + 1], rank, target);
     }
 
     fn record(
@@ -138,6 +141,7 @@ impl MapPainter {
         pass: &mut wgpu::RenderPass,
         list: &MapList,
         draws: &[Draw],
+        rank: u32,
         target: Target,
     ) {
         for Draw {
@@ -145,11 +149,13 @@ impl MapPainter {
             tile,
             geometry,
             ink,
+            sunk,
             ..
         } in draws
         {
             let item = tile.and_then(|tile| list.frame.items.get(tile.item?));
             let styles = item.map_or(&self.unstyled, |item| &item.content.styles.binding);
+            set_fine_rank(pass, list.size, Some(rank as f32 - sunk));
             pass.set_pipeline(self.pipelines.get(list.frame, *figure, target));
             pass.set_bind_group(0, &list.placements, &[]);
             pass.set_bind_group(1, styles, &[]);
@@ -175,5 +181,6 @@ impl MapPainter {
                 }
             }
         }
+        set_fine_rank(pass, list.size, Some(rank as f32));
     }
 }

@@ -19,7 +19,7 @@ pub(crate) use content::{ContentPipelines, Stage, Variant};
 pub(crate) use eye_dome::EyeDomePipeline;
 pub(crate) use map::{Figure, MapPipelines};
 pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
-pub(crate) use projected::{ProbePipeline, set_rank};
+pub(crate) use projected::{ProbePipeline, set_fine_rank, set_rank};
 use projected::{Projected, projected};
 pub(crate) use raster::RasterPipelines;
 pub(crate) use symbols::SymbolVertex;

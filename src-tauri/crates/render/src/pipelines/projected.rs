@@ -46,9 +46,18 @@ impl<Key: Eq + Hash> Projected<Key> {
 /// Gives all that is drawn next one depth, behind every content and before every lower rank.
 /// Within a rank the depth buffer works as a stencil: written, it marks the samples that are drawn,
 /// and a test for "greater" passes only the others. `None` goes back to real depths.
-pub(crate) fn set_rank(pass: &mut wgpu::RenderPass, [width, height]: [u32; 2], rank: Option<u32>) {
+pub(crate) fn set_rank(pass: &mut wgpu::RenderPass, size: [u32; 2], rank: Option<u32>) {
+    set_fine_rank(pass, size, rank.map(|rank| rank as f32));
+}
+
+/// Like [`set_rank`], for a rank that may lie between two whole ones.
+pub(crate) fn set_fine_rank(
+    pass: &mut wgpu::RenderPass,
+    [width, height]: [u32; 2],
+    rank: Option<f32>,
+) {
     // Rank 4,096 has the depth of something five million kilometres away.
-    let depth = rank.map(|rank| rank as f32 * f32::EPSILON.powi(2) / 64.0);
+    let depth = rank.map(|rank| rank * f32::EPSILON.powi(2) / 64.0);
     let (width, height) = (width as f32, height as f32);
     pass.set_viewport(
         0.0,
