@@ -141,32 +141,38 @@ fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap())
 }
 
-/// Gives `read` the original, which it must accept, and then `rounds` mutations and those with the
-/// seeds in `found`, which it may refuse. Returns a line for each that it did worse with.
+/// What is wrong with how `read` ends, other than that it refuses.
+fn fault_of(read: impl FnOnce() -> Result<(), String> + Send + 'static) -> Option<String> {
+    let (sender, outcome) = mpsc::channel();
+    std::thread::spawn(move || sender.send(read()));
+    match (
+        outcome.recv_timeout(PATIENCE),
+        LARGEST.swap(0, Ordering::Relaxed),
+    ) {
+        (Err(mpsc::RecvTimeoutError::Timeout), _) => Some("hangs".into()),
+        (Err(_), _) => Some("panics".into()),
+        (Ok(Err(message)), _) if message.contains("internal error") => Some(message),
+        (_, size) => (size >= HUGE).then(|| format!("asks for {size} bytes")),
+    }
+}
+
+/// Gives `read` the original, which it must accept, and then `rounds` mutations, which it may
+/// refuse. Returns a line for each that it did worse with.
 pub fn survive(
     name: &str,
     original: &[u8],
     rounds: u64,
-    found: &[u64],
     read: impl Fn(&[u8]) -> Result<(), String> + Send + Sync + 'static,
 ) -> Vec<String> {
     assert_eq!(read(original), Ok(()), "{name} as it is");
     let (read, first) = (Arc::new(read), setting("TEGEL_SEED", 0));
-    let seeds = first..first + rounds * setting("TEGEL_MUTATIONS", 1);
-    let mut faults = Vec::new();
-    for seed in found.iter().copied().chain(seeds) {
-        let (bytes, (sender, outcome)) = (mutated(original, seed), mpsc::channel());
-        let (given, read) = (bytes.clone(), read.clone());
-        std::thread::spawn(move || sender.send(read(&given)));
-        let fault = match (
-            outcome.recv_timeout(PATIENCE),
-            LARGEST.swap(0, Ordering::Relaxed),
-        ) {
-            (Err(mpsc::RecvTimeoutError::Timeout), _) => "hangs".into(),
-            (Err(_), _) => "panics".into(),
-            (Ok(Err(message)), _) if message.contains("internal error") => message,
-            (_, size) if size >= HUGE => format!("asks for {size} bytes"),
-            _ => continue,
+    let (mut faults, refusals) = (Vec::new(), Arc::new(AtomicUsize::new(0)));
+    for seed in first..first + rounds * setting("TEGEL_MUTATIONS", 1) {
+        let bytes = mutated(original, seed);
+        let (given, read, refusals) = (bytes.clone(), read.clone(), refusals.clone());
+        let count = move |_: &String| _ = refusals.fetch_add(1, Ordering::Relaxed);
+        let Some(fault) = fault_of(move || read(&given).inspect_err(count)) else {
+            continue;
         };
         let kept = std::env::temp_dir().join(format!("tegel-{seed}-{name}"));
         std::fs::write(&kept, bytes).unwrap();
@@ -178,5 +184,18 @@ pub fn survive(
         assert!(fault != "hangs", "{line}");
         faults.push(line);
     }
+    println!(
+        "{name}: {refusals:?} mutations refused, {} faults",
+        faults.len()
+    );
     faults
+}
+
+#[test]
+fn a_panic_is_a_fault_even_when_it_is_caught_and_a_refusal_is_none() {
+    assert_eq!(fault_of(|| panic!()).as_deref(), Some("panics"));
+    assert!(fault_of(|| Err("an internal error stopped the work".into())).is_some());
+    assert_eq!(fault_of(|| Err("the file ends too early".into())), None);
+    let changed = (0..100).filter(|&seed| mutated(b"[1, 2.5]", seed) != b"[1, 2.5]");
+    assert!(changed.count() > 50);
 }

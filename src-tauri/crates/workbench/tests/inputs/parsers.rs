@@ -12,14 +12,6 @@ use crate::mutation::survive;
 
 type Outcome = Result<(), Box<dyn Error>>;
 
-/// Seeds that once showed a fault. They hold for as long as the sample and the mutations stay the same.
-const FOUND: &[(&str, &[u64])] = &[];
-
-fn found(name: &str) -> &'static [u64] {
-    let entry = FOUND.iter().find(|entry| entry.0 == name);
-    entry.map_or(&[], |entry| entry.1)
-}
-
 fn sample(name: &str) -> Vec<u8> {
     fs::read(fixture("samples").join(name)).unwrap()
 }
@@ -49,7 +41,7 @@ fn files_survive(rounds: u64, files: &[(&'static str, &'static str)]) {
         for entry in fs::read_dir(fixture("samples")).unwrap().flatten() {
             fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
         }
-        survive(file, &sample(file), rounds, found(file), move |bytes| {
+        survive(file, &sample(file), rounds, move |bytes| {
             fs::write(folder.path().join(file), bytes).unwrap();
             let cache = tempfile::tempdir().unwrap();
             let fetcher = Fetcher::new(Settings {
@@ -69,7 +61,7 @@ fn files_survive(rounds: u64, files: &[(&'static str, &'static str)]) {
 fn bytes_survive(rounds: u64, cases: &[(&str, fn(&[u8]) -> Outcome)]) {
     let faults = cases.iter().flat_map(|&(name, read)| {
         let read = move |bytes: &[u8]| read(bytes).map_err(|error| error.to_string());
-        survive(name, &sample(name), rounds, found(name), read)
+        survive(name, &sample(name), rounds, read)
     });
     assert_eq!(faults.collect::<Vec<_>>().join("\n"), "");
 }
@@ -151,13 +143,16 @@ fn tiles_and_traces() {
         200,
         &[
             ("plots.mvt", |bytes| {
-                Ok(drop(tegel_map::encode(&tegel_map::decode(bytes)?)))
+                tegel_map::encode(&tegel_map::decode(bytes)?);
+                Ok(())
             }),
             ("hill.terrain", |bytes| {
-                Ok(drop(tegel_terrain::quantized::Tile::read(bytes)?))
+                tegel_terrain::quantized::Tile::read(bytes)?;
+                Ok(())
             }),
             ("hill.layer.json", |bytes| {
-                Ok(drop(tegel_terrain::quantized::Layer::parse(bytes)?))
+                tegel_terrain::quantized::Layer::parse(bytes)?;
+                Ok(())
             }),
             ("walk.trace", |bytes| {
                 let trace = tegel_engine::Trace::parse(bytes)?;
