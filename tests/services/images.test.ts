@@ -390,3 +390,27 @@ studioTest("a map that wants credentials asks for them", async (studio) => {
     server.close();
   }
 });
+
+studioTest(
+  "a map that stops answering asks for credentials",
+  async (studio) => {
+    const server = await new Scripted().listen();
+    try {
+      await studio.start(`${server.url}/ows?SERVICE=WMS&LAYERS=a`);
+      await shows(studio.panel("layer"), /WMS 1\.3\.0 Maps 2 layers/);
+      await shows(studio.page.getByRole("contentinfo"), /Settled/);
+      const signIn = studio.panel("layer").locator(".remedies");
+      assert.equal(await signIn.count(), 0);
+      server.fault = () => ({ status: 401 });
+      await studio.goTo("52.5 N, 4.5 E", 2000);
+      await shows(signIn, /Sign in….*Try again/);
+      server.fault = () => undefined;
+      await button(signIn, "Try again").click();
+      await signIn.waitFor({ state: "detached" });
+      await shows(studio.page.getByRole("contentinfo"), /Settled/);
+      assert.equal(await signIn.count(), 0);
+    } finally {
+      server.close();
+    }
+  },
+);

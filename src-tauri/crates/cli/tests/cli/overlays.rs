@@ -288,3 +288,39 @@ fn a_region_asks_for_imagery_with_its_geometry_and_a_box_after_it() {
         );
     }
 }
+
+#[test]
+fn a_raster_that_terrain_carries_is_framed_with_it_and_has_no_flat_copy_below() {
+    let desk = Desk::new();
+    // 2 km to each side, 1,500 m up. The bare globe stays at 0, which the first region reaches.
+    let reach = 0.018;
+    let green = png([64, 64], |_, _| GREEN);
+    place(&desk, "green", green, 4326, [-reach, reach], reach / 32.0);
+    let terrain = |lowest| {
+        let volume = region([-reach, -reach, reach, reach], [lowest, 1501.0]);
+        slab(&desk, [0.0, 0.0, 1500.0], 4000.0, volume);
+        let mut tileset = desk.read_json("slab/tileset.json");
+        tileset["asset"]["extras"] = json!({ "terrain": {} });
+        desk.write("slab/tileset.json", tileset.to_string());
+    };
+    terrain(0.0);
+    // From 6.6 km south and 3 km up, the terrain lies 10° to 18° down and the ground under it 19°
+    // to 33°. The middle row looks 25° down, and row 29 looks 14° down.
+    let view = "--size 100x100 --fov 50 --view 0,-0.06,3000,0,-25 --max-sse 1";
+    let picture = desk.picture(&format!("slab green.png {view}"));
+    assert_eq!(picture.get_pixel(50, 29).0, GREEN);
+    assert_eq!(picture.get_pixel(50, 50).0[3], 0);
+    assert_eq!(
+        desk.picture(&format!("green.png {view}"))[(50, 50)].0,
+        GREEN
+    );
+
+    terrain(1499.0);
+    let outline = |inputs: &str| {
+        let picture = desk.picture(&format!("{inputs} --size 100x100 --max-sse 1"));
+        let rows = picture.enumerate_pixels().filter(|(.., it)| it[3] > 0);
+        rows.fold([100, 0], |[top, end], (_, y, _)| [top.min(y), end.max(y)])
+    };
+    let (alone, together) = (outline("slab"), outline("slab green.png"));
+    assert!((0..2).all(|side| alone[side].abs_diff(together[side]) <= 2));
+}

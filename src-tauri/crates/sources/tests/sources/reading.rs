@@ -212,7 +212,7 @@ fn other_files_are_refused_for_what_they_are() {
             "{\"asset\":{\"version\":\"1.1\"},\"ro",
             "this tileset cannot be read",
         ),
-        (&deep, "not a GeoJSON geometry"),
+        (&deep, "nested over 32 deep"),
     ] {
         let error = Studio::new().refusal(text);
         assert!(

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec2;
 use tegel_geo::ellipsoid::SEMI_MAJOR;
-use tegel_geo::{Geodetic, Region, View, mercator};
+use tegel_geo::{BoundingVolume, Geodetic, Region, View, mercator};
 
 use super::Camera;
 use crate::stream::LayerView;
@@ -19,7 +19,19 @@ const CONTINENT: f64 = 6e6;
 impl Camera {
     /// Frames layers in a picture like `view`'s, in the projection of this flatness.
     pub fn framing_layers(layers: &[LayerView], view: &View, flatness: f64) -> Option<Self> {
-        let volumes: Vec<_> = layers.iter().filter_map(LayerView::volume).collect();
+        // Beside 3D layers, a map lies as high as they stand, and not where its volume says.
+        let lift = crate::picture::ground(layers, true, view);
+        let volume = |layer: &LayerView| match layer.volume()? {
+            BoundingVolume::Region(region) if layer.is_map() => {
+                Some(BoundingVolume::Region(Region {
+                    min_height: region.min_height + lift,
+                    max_height: region.max_height + lift,
+                    ..region
+                }))
+            }
+            volume => Some(volume),
+        };
+        let volumes: Vec<_> = layers.iter().filter_map(volume).collect();
         let regions: Option<Vec<_>> = volumes.iter().map(|it| it.bounding_region()).collect();
         let overhead = regions
             .and_then(|regions| regions.into_iter().reduce(|a, b| a.union(&b)))

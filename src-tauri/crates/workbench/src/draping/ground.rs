@@ -7,6 +7,8 @@ use tegel_engine::overlay::{Patch, Projection, Rectangle, Sight};
 use tegel_geo::Viewpoint;
 use tegel_render::GroundTile;
 
+use crate::stream::LayerView;
+
 /// Coarser tiles would show that their meshes are flat.
 const FIRST_ZOOM: u32 = 2;
 /// Tiles of this zoom are two metres wide.
@@ -79,4 +81,19 @@ pub(super) fn plots(
         }
     }
     plots
+}
+
+/// Whether `layer` is terrain that is drawn, and that leaves next to none of `raster` on bare ground.
+pub(super) fn carries(layer: &LayerView, raster: &LayerView) -> bool {
+    /// A mesh ends at the middle of its model's outer cells, and a picture at their edges.
+    const SLACK: f64 = 1.02;
+    let regions = [layer, raster].map(|layer| layer.volume()?.bounding_region());
+    let [Some(terrain), Some(raster)] = regions else {
+        return false;
+    };
+    let both = terrain.union(&raster);
+    layer.is_terrain()
+        && !layer.mapper.shown().is_empty()
+        && both.width() <= SLACK * terrain.width()
+        && both.north - both.south <= SLACK * (terrain.north - terrain.south)
 }

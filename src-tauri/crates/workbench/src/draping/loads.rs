@@ -12,7 +12,7 @@ use super::sheet::Sheet;
 use crate::Problem;
 use crate::api::IndexState;
 use crate::runtime::{compute, now};
-use crate::stream::Loading;
+use crate::stream::{Loading, Refusal};
 
 /// Missing and failed tiles that are out of use are forgotten once there are this many.
 const REMEMBERED: usize = 16_384;
@@ -34,6 +34,8 @@ pub(super) struct Loads {
     /// Tiles that a tile set lacks. Their ancestors show instead.
     absent: HashSet<TileKey>,
     failures: BTreeMap<TileKey, Failure>,
+    /// Its layer's.
+    pub refusal: Refusal,
 }
 
 impl Default for Loads {
@@ -43,6 +45,7 @@ impl Default for Loads {
             arrivals: mpsc::channel(),
             absent: HashSet::new(),
             failures: BTreeMap::new(),
+            refusal: Refusal::default(),
         }
     }
 }
@@ -126,8 +129,10 @@ impl Sheet {
                 continue;
             }
             let (raster, layout) = (self.raster.clone(), self.layout.clone());
+            let refusal = self.loads.refusal.clone();
             let reading = loading.runtime.spawn(async move {
                 let texels = raster.tile(key).await;
+                let texels = texels.inspect_err(|error| refusal.note(error));
                 let texels = texels.map_err(|error| (error.message.clone(), error.is_transient()));
                 let Some(texels) = texels? else {
                     return Ok(None);

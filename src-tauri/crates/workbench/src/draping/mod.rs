@@ -159,6 +159,7 @@ impl Draping {
                 false => PaintedLayers::overlay(),
             };
             layer.name.clone_into(&mut sheet.name);
+            sheet.loads.refusal = layer.host.refusal.clone();
             self.sheets.push(sheet);
         }
 
@@ -173,6 +174,14 @@ impl Draping {
                 }
             }
             layer.host.is_draped.set(self.pairs.len() > before);
+        }
+        // A second, flat copy under the terrain would show from beyond the terrain's edge.
+        let layers = || stack.iter().map(|(layer, _)| layer);
+        for sheet in &mut self.sheets {
+            let raster = layers().find(|layer| layer.id == sheet.id);
+            let mut below = layers().filter(|layer| self.pairs.contains(&(sheet.id, layer.id)));
+            sheet.settings.ground &=
+                !raster.is_some_and(|raster| below.any(|layer| ground::carries(layer, raster)));
         }
     }
 

@@ -19,6 +19,7 @@ use tokio::task::AbortHandle;
 
 use super::load::{Arrival, Decoding, Loader, Outcome};
 use super::map::{self, MapContent};
+use super::refusal::Refusal;
 use super::shared::{SharedContents, Slot};
 use crate::api::LoadedContent;
 use crate::draping::SurfaceSlot;
@@ -75,6 +76,7 @@ pub(crate) struct Host {
     /// Whether a raster lies on it, so that contents get texture coordinates for that as they load.
     pub is_draped: std::cell::Cell<bool>,
     pub paint: Paint,
+    pub refusal: Refusal,
     tasks: HashMap<RequestId, AbortHandle>,
     arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
     contents: HashMap<TileId, Vec<Loaded>>,
@@ -93,6 +95,7 @@ impl Host {
             credit: None,
             is_draped: false.into(),
             paint: Paint::default(),
+            refusal: Refusal::default(),
             tasks: HashMap::new(),
             arrivals: mpsc::channel(),
             contents: HashMap::new(),
@@ -113,7 +116,9 @@ impl Host {
             fetcher, decoding, ..
         } = self.loading.clone();
         let info = source.info();
+        self.refusal = Refusal::default();
         self.loader = Some(Loader {
+            refusal: self.refusal.clone(),
             is_terrain: info.terrain.is_some(),
             layer_names: info.layers.into_iter().map(|layer| layer.name).collect(),
             gpu: self.loading.gpu.clone(),

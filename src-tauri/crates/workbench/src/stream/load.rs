@@ -14,6 +14,7 @@ use tegel_terrain::Ground;
 use tegel_tileset::{SubtreeFile, Tileset};
 
 use super::map::MapContent;
+use super::refusal::Refusal;
 use super::shared::{Geometry, SharedContents, Slot};
 use crate::api::LoadedContent;
 use crate::draping::SurfaceSlot;
@@ -77,6 +78,7 @@ pub(super) struct Loader {
     pub layer_names: Arc<[String]>,
     /// Whether its reads are logged, and meet the simulated network.
     pub uses_link: bool,
+    pub refusal: Refusal,
 }
 
 pub(super) fn permanent(reason: impl ToString) -> Failure {
@@ -135,10 +137,11 @@ impl Loader {
         url: &Url,
         read: impl Future<Output = Result<tegel_fetch::Reply, SourceError>>,
     ) -> Result<tegel_fetch::Reply, SourceError> {
-        match self.uses_link {
+        let reply = match self.uses_link {
             true => self.fetcher.simulate(url, read).await,
             false => read.await,
-        }
+        };
+        reply.inspect_err(|error| self.refusal.note(error))
     }
 
     async fn read_beside(&self, base: &Url, uri: &str) -> Result<Bytes, Failure> {

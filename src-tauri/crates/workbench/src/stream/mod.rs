@@ -5,6 +5,7 @@ mod host;
 mod load;
 mod map;
 mod painted;
+mod refusal;
 mod shared;
 mod state;
 
@@ -20,6 +21,7 @@ pub(crate) use host::{Host, Loaded, Loading};
 pub(crate) use load::Decoding;
 pub(crate) use map::MapContent;
 pub(crate) use painted::PaintedLayers;
+pub(crate) use refusal::Refusal;
 pub(crate) use shared::SharedContents;
 
 /// Bytes handed to the GPU for one layer in one frame; a larger content still goes, alone.

@@ -69,6 +69,9 @@ impl LiveLayer {
         if self.input.has_secret() {
             warnings.push("The key in this address is not saved in the project. Enter it as a credential to keep it.".into());
         }
+        // Only a service is taken at its word: a bucket of files also answers 403 for one it lacks.
+        let is_service = info.as_ref().is_some_and(|info| info.service.is_some());
+        let refusal = self.stream.host.refusal.get().filter(|_| is_service);
         Layer {
             id: self.id,
             name: self.name.clone(),
@@ -78,7 +81,7 @@ impl LiveLayer {
                 .composition()
                 .map(|composition| composition.revision.clone()),
             settings: self.settings.clone(),
-            state: match (&self.opening, &self.problem) {
+            state: match (&self.opening, self.problem.as_ref().or(refusal)) {
                 (Some(opening), _) => LayerState::Opening {
                     progress: opening.0.progress(),
                 },
