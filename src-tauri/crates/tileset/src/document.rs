@@ -208,12 +208,7 @@ impl Tile {
 
     /// This tile and its explicit descendants, parents first, in document order.
     pub fn walk(&self) -> impl Iterator<Item = &Tile> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let tile = stack.pop()?;
-            stack.extend(tile.children.iter().rev());
-            Some(tile)
-        })
+        crate::parents_first(self, |tile| &tile.children)
     }
 
     /// Calls `edit` on this tile and its explicit descendants, parents first.

@@ -14,6 +14,7 @@ mod subtree;
 mod tree;
 mod uri;
 mod volume;
+mod walk;
 
 pub use builder::{BuildError, TileSetBuilder};
 pub use document::{
@@ -35,3 +36,4 @@ pub use tree::{
 };
 pub use uri::{redact_uri, resolve_uri};
 pub use volume::{subdivide, volume_from_json, volume_to_json};
+pub use walk::parents_first;

@@ -212,9 +212,11 @@ fn a_large_raster_from_afar_takes_little_memory_and_as_many_draws_as_from_near()
     );
 }
 
+type Log = Arc<(Mutex<Vec<String>>, Condvar)>;
+
 /// Serves the desk's slab, and one tile for every XYZ address. The slab's geometry is answered
 /// only once imagery of `zoom` has been asked for. The log has each request, and that answer.
-fn serve_slowly(desk: &Desk, zoom: u32) -> (String, Arc<(Mutex<Vec<String>>, Condvar)>) {
+fn serve_slowly(desk: &Desk, zoom: u32) -> (String, Log) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let (url, log) = (
         format!("http://{}", listener.local_addr().unwrap()),

@@ -91,12 +91,7 @@ pub(super) struct Node {
 impl Node {
     /// It and all under it, parents first.
     pub fn walk(&self) -> impl Iterator<Item = &Self> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let node = stack.pop()?;
-            stack.extend(node.children.iter().rev());
-            Some(node)
-        })
+        tegel_tileset::parents_first(self, |node| &node.children)
     }
 }
 

@@ -30,6 +30,9 @@ pub(super) struct Mesh {
     pub reply: Option<Reply>,
 }
 
+/// A layer by its place in the list, and one of its tiles.
+type LayerTile = (usize, TileCoord);
+
 pub(super) struct Layers {
     scope: Scope,
     /// Each document with its URL, the input's own first.
@@ -39,8 +42,8 @@ pub(super) struct Layers {
     pub bounds: [f64; 4],
     pub warnings: Vec<String>,
     /// What tiles have listed in their metadata, by layer and tile.
-    listed: Mutex<HashMap<(usize, TileCoord), Arc<Availability>>>,
-    kept: Mutex<VecDeque<((usize, TileCoord), Arc<Mesh>)>>,
+    listed: Mutex<HashMap<LayerTile, Arc<Availability>>>,
+    kept: Mutex<VecDeque<(LayerTile, Arc<Mesh>)>>,
 }
 
 fn parse(bytes: &[u8]) -> Result<Layer, SourceError> {

@@ -10,7 +10,7 @@ fn ground(seed: u32) -> impl Fn(u32, u32) -> f32 {
             .wrapping_mul(2_654_435_761)
             >> 16;
         let (east, north) = (x as f32, y as f32);
-        match (east - 24.0).hypot(north - 9.0 - seed as f32) < 6.0 || hash % 97 == 0 {
+        match (east - 24.0).hypot(north - 9.0 - seed as f32) < 6.0 || hash.is_multiple_of(97) {
             true if seed % 2 == 1 => f32::NAN,
             _ => {
                 20.0 * (east / 9.0 + seed as f32).sin() * (north / 7.0).cos()

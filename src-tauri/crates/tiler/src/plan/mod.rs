@@ -32,12 +32,7 @@ pub(crate) struct Node {
 impl Node {
     /// This tile and all below it, parents first.
     pub fn walk(&self) -> impl Iterator<Item = &Self> {
-        let mut stack = vec![self];
-        std::iter::from_fn(move || {
-            let node = stack.pop()?;
-            stack.extend(node.children.iter().rev());
-            Some(node)
-        })
+        tegel_tileset::parents_first(self, |node| &node.children)
     }
 
     /// The tile at `coord`, if it is this one or below it.

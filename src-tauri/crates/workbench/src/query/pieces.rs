@@ -23,6 +23,8 @@ const SLACK: f64 = 8.0;
 type Key = blake3::Hash;
 /// The least and greatest place at which a piece crosses an edge of its tile.
 type Crossing = [f64; 2];
+/// A feature, the axis that it crosses, and the column and row of the tile after the edge.
+type Edge = (Key, usize, [u32; 2]);
 
 /// The pieces so far.
 #[derive(Default)]
@@ -30,8 +32,7 @@ struct Joiner {
     /// For each row, an earlier row of the same feature, or itself.
     firsts: Vec<usize>,
     named: HashMap<Key, usize>,
-    /// By the axis that is crossed, and the column and row of the tile after the edge.
-    edges: HashMap<(Key, usize, [u32; 2]), Vec<(Crossing, usize)>>,
+    edges: HashMap<Edge, Vec<(Crossing, usize)>>,
 }
 
 fn key(table: &FeatureTable, row: usize) -> Key {

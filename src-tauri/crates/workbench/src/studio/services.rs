@@ -1,12 +1,14 @@
 //! What the studio asks of a layer's service: its layers and legends, an export's size, and what
 //! lies under a click.
 
+use std::sync::Arc;
+
 use base64::{Engine, prelude::BASE64_STANDARD};
 use glam::DVec3;
 use tegel_geo::Geodetic;
 use tegel_raster::ImageFormat;
 use tegel_render::{Marker, Overlay};
-use tegel_sources::{Download, Identified, ServiceInfo, TileSetFactory};
+use tegel_sources::{Download, Identified, ServiceInfo, Source, TileSetFactory};
 
 use super::{Later, Studio};
 use crate::Result;
@@ -62,12 +64,13 @@ impl Studio {
         }))
     }
 
+    fn source_of(&mut self, layer: LayerId) -> Result<Option<Arc<dyn Source>>> {
+        let opened = self.layer(layer)?.opened.as_ref();
+        Ok(opened.map(|opened| opened.source.clone()))
+    }
+
     pub(crate) fn estimate_download(&mut self, layer: LayerId) -> Result<Later<Option<Download>>> {
-        let source = self
-            .layer(layer)?
-            .opened
-            .as_ref()
-            .map(|opened| opened.source.clone());
+        let source = self.source_of(layer)?;
         Ok(Later::new(move || {
             match source.as_ref().and_then(|source| source.live()) {
                 Some(live) => Ok(Some(runtime()?.block_on(live.estimate())?)),
@@ -81,11 +84,7 @@ impl Studio {
         layer: LayerId,
         spot: Spot,
     ) -> Result<Later<Vec<Identified>>> {
-        let source = self
-            .layer(layer)?
-            .opened
-            .as_ref()
-            .map(|opened| opened.source.clone());
+        let source = self.source_of(layer)?;
         Ok(Later::new(move || {
             match source.as_ref().and_then(|source| source.live()) {
                 Some(live) => Ok(runtime()?.block_on(live.identify(spot.degrees, spot.metres))?),

@@ -11,6 +11,7 @@ use crate::fixture;
 use crate::mutation::survive;
 
 type Outcome = Result<(), Box<dyn Error>>;
+type Parser = fn(&[u8]) -> Outcome;
 
 fn sample(name: &str) -> Vec<u8> {
     fs::read(fixture("samples").join(name)).unwrap()
@@ -58,7 +59,7 @@ fn files_survive(rounds: u64, files: &[(&'static str, &'static str)]) {
     assert_eq!(faults.collect::<Vec<_>>().join("\n"), "");
 }
 
-fn bytes_survive(rounds: u64, cases: &[(&str, fn(&[u8]) -> Outcome)]) {
+fn bytes_survive(rounds: u64, cases: &[(&str, Parser)]) {
     let faults = cases.iter().flat_map(|&(name, read)| {
         let read = move |bytes: &[u8]| read(bytes).map_err(|error| error.to_string());
         survive(name, &sample(name), rounds, read)
