@@ -10,6 +10,7 @@ import { Fact, Facts, Section } from "../controls/readouts";
 import { activateLayer } from "../layers/active";
 import { DownloadFields } from "../services/Download";
 import { editService, hasFeatures } from "../services/service";
+import { useHand } from "./editing";
 
 const FIRST_DISTANCE = 1500;
 
@@ -58,6 +59,8 @@ export function MixedDetailStart() {
     });
     editLayer(far, () => ({ visible: false }));
     activateLayer(near.id);
+    // The start page gives way by itself only when another layer becomes the active one.
+    useHand.setState({ starting: false });
   };
   return (
     <Section title="Mixed detail">
