@@ -73,7 +73,9 @@ studioTest(
         `Not drawn: its parent's error is ${shown} px, under the limit of 16`,
       ),
     );
-    await tree.getByRole("row", { selected: true }).dblclick();
+    // The tree follows the selection a moment after the inspector.
+    const selected = tree.getByRole("row", { selected: true });
+    await selected.filter({ hasText: "r12.glb" }).dblclick();
     await studio.settled();
     await page.getByLabel("Maximum screen-space error").press("Home");
     await shows(fact(inspector, "State"), "Drawn");
