@@ -38,7 +38,7 @@ export const hasCodePage = (layer: Layer) =>
   layer.info?.kind === "shapefile" ||
   layer.settings.recipe.encoding !== null ||
   (layer.state.type === "failed" &&
-    !!layer.state.problem.help?.includes("--encoding"));
+    !!layer.state.problem.help?.includes("Text > Encoding"));
 
 export function LayerChoice({ layer }: { layer: Layer }) {
   const all = layer.info?.layers.map(({ name }) => name) ?? [];

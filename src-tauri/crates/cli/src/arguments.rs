@@ -1,13 +1,14 @@
 //! The commands and their flags. These names are a contract: add to them, never change one.
 
+use std::any::TypeId;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Arg, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use tegel_workbench::batch::{Fix, Profile, Shard};
 use tegel_workbench::{ColorBy, MapProjection};
 
-use crate::inputs::{ReadFlags, TilingFlags};
+use crate::inputs::{AccessFlags, ReadFlags, TilingFlags};
 use crate::values;
 
 /// Author, inspect, validate and export OGC 3D Tiles.
@@ -28,6 +29,21 @@ pub struct Arguments {
     pub threads: Option<NonZeroUsize>,
 }
 
+impl Arguments {
+    /// The process's own. Wrong ones end it, with exit 2.
+    pub fn read() -> Self {
+        // Any value may begin with a minus. For a path that is taken as a forgotten value: `./-a` names one.
+        let lenient = |flag: Arg| {
+            let is_path = flag.get_value_parser().type_id() == TypeId::of::<PathBuf>();
+            let takes_text = !flag.is_positional() && flag.get_action().takes_values() && !is_path;
+            flag.allow_hyphen_values(takes_text)
+        };
+        let command = Self::command().mut_subcommands(|command| command.mut_args(lenient));
+        Self::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit())
+    }
+}
+
+// A group's heading holds for all flags after it, so a command's own say `help_heading = None`.
 #[derive(Subcommand)]
 pub enum Command {
     /// Open the studio
@@ -91,32 +107,32 @@ pub enum Command {
     /// Check a tileset, or a single content, subtree or metadata schema
     Validate {
         #[command(flatten)]
-        tileset: Tileset,
+        tileset: Tileset<AccessFlags>,
         /// spec is the standard; strict adds nesting volumes and strictly decreasing errors
-        #[arg(long, value_name = "spec|strict", default_value = "spec")]
+        #[arg(long, value_name = "spec|strict", default_value = "spec", help_heading = None)]
         profile: Profile,
         /// Also examine the real geometry
-        #[arg(long)]
+        #[arg(long, help_heading = None)]
         deep: bool,
         /// Also write the report as one HTML page
-        #[arg(long, value_name = "FILE")]
+        #[arg(long, value_name = "FILE", help_heading = None)]
         html: Option<PathBuf>,
         /// Replace an existing page
-        #[arg(long)]
+        #[arg(long, help_heading = None)]
         force: bool,
     },
     /// Write a mended copy of a tileset; exits 1 if errors remain in it
     Repair {
         #[command(flatten)]
-        tileset: Tileset,
+        tileset: Tileset<AccessFlags>,
         #[command(flatten)]
         output: Output,
         /// Only these: volumes, errors, accessor-bounds, normals, alignment, extensions, spelling,
         /// names, up-axis, upgrade, height [default: all but height]
-        #[arg(long = "fix", value_name = "LIST", value_delimiter = ',')]
+        #[arg(long = "fix", value_name = "LIST", value_delimiter = ',', help_heading = None)]
         fixes: Vec<Fix>,
         /// Also move everything up by so many metres, or by the geoid's height there
-        #[arg(long, value_name = "METRES|geoid", allow_hyphen_values = true, value_parser = values::raise)]
+        #[arg(long, value_name = "METRES|geoid", value_parser = values::raise, help_heading = None)]
         raise: Option<values::Raise>,
     },
     /// List what changed from one tileset to another; exits 1 if anything did
@@ -126,31 +142,31 @@ pub enum Command {
         /// The later one
         after: String,
         #[command(flatten)]
-        read: ReadFlags,
+        read: AccessFlags,
     },
     /// List the tiles that the engine settles on, for each view
     Select {
         #[command(flatten)]
-        tileset: Tileset,
+        tileset: Tileset<ReadFlags>,
         /// A JSON list of cameras
-        #[arg(long, value_name = "FILE")]
+        #[arg(long, value_name = "FILE", help_heading = None)]
         views: PathBuf,
         /// Record the run, for `tegel replay`
-        #[arg(long, value_name = "FILE")]
+        #[arg(long, value_name = "FILE", help_heading = None)]
         trace: Option<PathBuf>,
         /// Replace an existing trace
-        #[arg(long)]
+        #[arg(long, help_heading = None)]
         force: bool,
     },
     /// Say why a tile is or is not drawn, for each view
     Explain {
         #[command(flatten)]
-        tileset: Tileset,
+        tileset: Tileset<ReadFlags>,
         /// A JSON list of cameras
-        #[arg(long, value_name = "FILE")]
+        #[arg(long, value_name = "FILE", help_heading = None)]
         views: PathBuf,
         /// Its path in the tree, such as /root/children/2, or its content URI
-        #[arg(long, value_name = "ID")]
+        #[arg(long, value_name = "ID", help_heading = None)]
         tile: String,
     },
     /// List an input's features and their properties, each once
@@ -174,7 +190,7 @@ pub enum Command {
         #[command(flatten)]
         inputs: Inputs,
         /// Replace an existing project
-        #[arg(long)]
+        #[arg(long, help_heading = None)]
         force: bool,
         #[command(flatten)]
         tiling: TilingFlags,
@@ -196,20 +212,20 @@ pub struct Inputs {
 }
 
 #[derive(Args)]
-pub struct Tileset {
+pub struct Tileset<Flags: Args> {
     /// A tileset JSON, its folder, a .3tz or .3dtiles package, or a URL
     pub tileset: String,
     #[command(flatten)]
-    pub read: ReadFlags,
+    pub read: Flags,
 }
 
 #[derive(Args)]
 pub struct Output {
     /// Where to write; it appears whole or not at all
-    #[arg(short = 'o', long = "output", value_name = "OUT")]
+    #[arg(short = 'o', long = "output", value_name = "OUT", help_heading = None)]
     pub path: PathBuf,
     /// Replace an existing output
-    #[arg(long)]
+    #[arg(long, help_heading = None)]
     pub force: bool,
 }
 
@@ -220,7 +236,7 @@ pub struct PictureFlags {
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = values::size)]
     pub size: [u32; 2],
     /// The eye; pitch -90 looks straight down [default: frames the inputs]
-    #[arg(long, value_name = "LON,LAT,H,HEADING,PITCH", allow_hyphen_values = true, value_parser = values::numbers::<5>)]
+    #[arg(long, value_name = "LON,LAT,H,HEADING,PITCH", value_parser = values::numbers::<5>)]
     pub view: Option<[f64; 5]>,
     /// The vertical field of view
     #[arg(long, value_name = "DEG", default_value = "60", value_parser = values::field_of_view)]

@@ -5,7 +5,7 @@ use tegel_workbench::Result;
 use tegel_workbench::batch::{self, Batch, Fix, PictureOptions, RepairOptions};
 
 use crate::arguments::{Arguments, Command, Inputs, PictureFlags, Tileset};
-use crate::inputs::TilingFlags;
+use crate::inputs::{ReadFlags, TilingFlags};
 use crate::terminal::{print, warn, watching};
 use crate::{studio, summary};
 
@@ -27,11 +27,11 @@ impl Inputs {
     }
 }
 
-impl Tileset {
+impl<Flags: clap::Args + Into<ReadFlags>> Tileset<Flags> {
     fn with<T>(self, work: impl FnOnce(Batch) -> Result<T>) -> Result<T> {
         Inputs {
             inputs: vec![self.tileset],
-            read: self.read,
+            read: self.read.into(),
         }
         .with(&TilingFlags::default(), work)
     }
@@ -113,10 +113,13 @@ pub fn run(
             html,
             force,
         } => {
-            let report = tileset.with(|batch| batch.validate(profile, deep))?;
-            if let Some(page) = html {
-                batch::write_file(&page, force, report.to_html().as_bytes())?;
-            }
+            let report = tileset.with(|batch| {
+                let report = batch.validate(profile, deep)?;
+                if let Some(page) = html {
+                    batch.write_file(&page, force, report.to_html().as_bytes())?;
+                }
+                Ok(report)
+            })?;
             print(json, &report, summary::validation)?;
             return Ok(Outcome::of(report.valid));
         }
@@ -146,7 +149,7 @@ pub fn run(
         } => {
             let both = Inputs {
                 inputs: vec![before, after],
-                read,
+                read: read.into(),
             };
             let diff = both.with(&TilingFlags::default(), |batch| batch.diff())?;
             print(json, &diff, summary::diff)?;
@@ -198,9 +201,15 @@ pub fn run(
                 color_by,
                 max_sse,
             };
-            let report = inputs.with(&tiling, |batch| {
+            let mut report = inputs.with(&tiling, |batch| {
                 batch.render(&options, &output.path, output.force)
             })?;
+            let ending = output.path.extension();
+            if ending.is_some_and(|ending| !ending.eq_ignore_ascii_case("png")) {
+                report
+                    .warnings
+                    .push("the picture is a PNG, though its name ends otherwise".into());
+            }
             warn(&report.warnings);
             print(json, &report, |report| {
                 summary::picture(report, &output.path)

@@ -8,7 +8,7 @@ use tegel_workbench::batch::{Recipe, Surfaces};
 use crate::{inputs::lay, values};
 
 /// What decides which features there are, and so also what `info` says.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct SourceFlags {
     /// A table's geometry: X,Y or X,Y,Z, or one column of WKT [default: found by name]
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]

@@ -13,30 +13,47 @@ use crate::features::{FeatureFlags, SourceFlags};
 use crate::rasters::{Format, RasterFlags};
 use crate::values;
 
-#[derive(Args)]
+// All that applies to a tileset whose files are taken as they are.
+#[derive(Args, Default)]
 #[command(next_help_heading = "Reading")]
-pub struct ReadFlags {
+pub struct AccessFlags {
     /// Only this layer; may repeat
     #[arg(long = "layer", value_name = "NAME")]
     layers: Vec<String>,
+    /// Sent to the input's origin only; may repeat
+    #[arg(long = "header", value_name = "'Name: value'")]
+    headers: Vec<String>,
+}
+
+impl From<AccessFlags> for ReadFlags {
+    fn from(access: AccessFlags) -> Self {
+        Self {
+            access,
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Reading")]
+pub struct ReadFlags {
+    #[command(flatten)]
+    access: AccessFlags,
     /// The input's CRS where it states none or a wrong one: EPSG:28992, WKT or a PROJ string
     #[arg(long, value_name = "CODE")]
     crs: Option<String>,
     /// Only this area; W > E crosses the antimeridian
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
+    #[arg(long, value_name = "W,S,E,N", value_parser = values::numbers::<4>)]
     bbox: Option<[f64; 4]>,
     /// The edges of a raster that states none or wrong ones, in its CRS
-    #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX", allow_hyphen_values = true, value_parser = values::numbers::<4>)]
+    #[arg(long, value_name = "XMIN,YMIN,XMAX,YMAX", value_parser = values::numbers::<4>)]
     extent: Option<[f64; 4]>,
     /// Only these features, such as "height > 20 AND use = 'school'"
-    #[arg(long, value_name = "CQL2", allow_hyphen_values = true)]
+    #[arg(long, value_name = "CQL2")]
     filter: Option<String>,
     /// A 3D Tiles style JSON, or a Tegel middleware chain; a build bakes it into the tiles
     #[arg(long, value_name = "FILE")]
     style: Option<PathBuf>,
-    /// Sent to the input's origin only; may repeat
-    #[arg(long = "header", value_name = "'Name: value'")]
-    headers: Vec<String>,
     #[command(flatten)]
     source: SourceFlags,
     #[command(flatten)]
@@ -65,7 +82,7 @@ pub struct TilingFlags {
     #[arg(long, value_name = "ellipsoid|geoid", value_parser = values::choice::<HeightRef>)]
     height_ref: Option<HeightRef>,
     /// Puts a model or a tileset that has only a frame of its own on the Earth
-    #[arg(long, value_name = "LON,LAT,H[,HEADING[,SCALE]]", allow_hyphen_values = true, value_parser = values::placement)]
+    #[arg(long, value_name = "LON,LAT,H[,HEADING[,SCALE]]", value_parser = values::placement)]
     place: Option<Placement>,
     /// A model's up axis [default: the file's; for an OBJ y, or z with a CRS]
     #[arg(long, value_name = "y|z", value_parser = values::choice::<Up>)]
@@ -156,18 +173,14 @@ impl ReadFlags {
     /// The inputs as layers, with these flags and `tiling` as their settings.
     pub fn batch(self, inputs: &[String], tiling: &TilingFlags, watch: &Watch) -> Result<Batch> {
         // Parsed here and not by clap, whose message would repeat the value, which may be a secret.
-        let headers = self
-            .headers
+        let headers = (self.access.headers)
             .iter()
             .map(|text| text.parse::<Header>())
             .collect::<Result<_, _>>()?;
         let style = self.style.as_deref().map(batch::read_style).transpose()?;
-        let reading = Reading {
-            layers: self.layers,
-            headers,
-            memory: tiling.memory,
-            watch: watch.clone(),
-        };
+        let mut reading = Reading::watched(watch);
+        (reading.layers, reading.headers, reading.memory) =
+            (self.access.layers, headers, tiling.memory);
         Batch::new(inputs, reading, |settings| {
             if let Some(changes) = &tiling.settings {
                 *settings = settings.overlaid(changes)?;

@@ -17,11 +17,9 @@ mod values;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
     studio::quieten_mesa();
-    match commands::run(arguments::Arguments::parse()) {
+    match commands::run(arguments::Arguments::read()) {
         Ok(commands::Outcome::Done) => ExitCode::SUCCESS,
         Ok(commands::Outcome::Faults) => ExitCode::from(1),
         Err(problem) => {

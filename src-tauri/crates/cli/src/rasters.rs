@@ -46,7 +46,7 @@ pub struct RasterFlags {
     #[arg(long, value_name = "N[,N,N]", value_parser = bands)]
     bands: Option<Bands>,
     /// The samples that become black and white [default: 0,255 for 8 bits, else each band's range]
-    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = values::numbers::<2>)]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = values::numbers::<2>)]
     stretch: Option<[f64; 2]>,
     /// Shades a single band as elevation, under a sun at these degrees
     #[arg(long, value_name = "AZIMUTH,ALTITUDE", value_parser = values::numbers::<2>)]

@@ -5,7 +5,7 @@ use tegel_workbench::batch::{Axes, Offer, ServiceInfo, ServiceOptions};
 
 use crate::{inputs::lay, values};
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Services")]
 pub struct ServiceFlags {
     /// The form in which an OGC API's collection is fetched [default: the first that it has]

@@ -13,13 +13,15 @@ pub fn open_window(inputs: &[String]) -> Result<()> {
         .filter(|path| path.exists());
     let program = beside.unwrap_or_else(|| name.into());
     let help = "`tegel studio --browser` needs no window";
-    let status = Command::new(&program).args(inputs).status();
+    let status = Command::new(&program).arg("--").args(inputs).status();
     match status.map_err(|error| {
         Problem::new(format!("cannot start the window: {error}"))
             .at(program.display())
             .help(help)
     })? {
         status if status.success() => Ok(()),
+        // It has said why, as for an input that cannot be read.
+        status if status.code() == Some(2) => Err(Problem::new("the studio did not open")),
         status => Err(Problem::new(format!("the window ended with {status}")).help(help)),
     }
 }

@@ -16,7 +16,7 @@ const LISTED_WARNINGS: usize = 20;
 /// Runs `work` with a progress bar. Ctrl+C cancels it cleanly; a second one ends the process.
 pub fn watching<T>(work: impl FnOnce(&Watch) -> Result<T>) -> Result<T> {
     let watch = Watch::default();
-    watch.listen(|text| eprintln!("{text}"));
+    watch.listen(|text| drop(writeln!(std::io::stderr(), "{}", inert(text))));
     let (interrupted, was_asked) = (watch.clone(), AtomicBool::new(false));
     // Without a handler, Ctrl+C ends the process, which loses nothing either.
     drop(ctrlc::set_handler(move || {

@@ -143,18 +143,38 @@ fn take(document: &mut Value, pointer: &str) -> Option<Value> {
     value
 }
 
-/// One word for a POSIX shell, or for PowerShell on Windows.
-fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:".contains(c);
-    if !word.is_empty()
-        && word
-            .chars()
-            .all(|c| is_plain(c) || (cfg!(unix) && ",=".contains(c)))
-    {
-        return word.into();
+#[derive(Clone, Copy)]
+enum Shell {
+    Posix,
+    /// PowerShell, which takes typographic quotes for plain ones.
+    Windows,
+}
+
+impl Shell {
+    const NATIVE: Self = if cfg!(windows) {
+        Self::Windows
+    } else {
+        Self::Posix
+    };
+
+    /// `text` as one word.
+    fn word(self, text: &str) -> String {
+        let signs = match self {
+            Self::Posix => "-_./:,=",
+            Self::Windows => "-_./:",
+        };
+        if !text.is_empty()
+            && (text.chars()).all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
+        {
+            return text.into();
+        }
+        let escaped = |c: char| match (self, c) {
+            (Self::Posix, '\'') => r"'\''".into(),
+            (Self::Windows, '\'' | '\u{2018}'..='\u{201b}') => format!("{c}{c}"),
+            _ => c.to_string(),
+        };
+        format!("'{}'", text.chars().map(escaped).collect::<String>())
     }
-    let quote = if cfg!(windows) { "''" } else { r"'\''" };
-    format!("'{}'", word.replace('\'', quote))
 }
 
 pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str) -> String {
@@ -204,7 +224,7 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
     }
     words
         .iter()
-        .map(|word| quoted(word))
+        .map(|word| Shell::NATIVE.word(word))
         .collect::<Vec<_>>()
         .join(" ")
 }
@@ -239,6 +259,12 @@ mod tests {
         let said = command(json!({ "style": { "steps": steps } }));
         assert!(said.ends_with(&format!(r#"--settings '{{"style":{{"steps":{steps}}}}}'"#)));
         assert!(command(json!({ "style": { "steps": steps }, "bake": false })).ends_with(" out"));
+    }
+
+    #[test]
+    fn powershell_gets_every_kind_of_single_quote_doubled() {
+        let words = ["l'île d’Yeu", "1,2", "out"].map(|text| Shell::Windows.word(text));
+        assert_eq!(words, ["'l''île d’’Yeu'", "'1,2'", "out"]);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::path::Path;
 use tegel_fetch::Url;
 
 use crate::compose::Composition;
-use crate::{Problem, Result};
+use crate::{LayerSettings, Problem, Result};
 
 /// An input as it is read, and as it may be stored and shown.
 #[derive(Clone, PartialEq)]
@@ -40,6 +40,23 @@ pub(crate) fn check_storable(recipe: &tegel_sources::Recipe) -> Result<()> {
         .help("pass it to `tegel build --drape`, or export the imagery and drape that file")),
         _ => Ok(()),
     }
+}
+
+/// The files and folders that a layer reads, which no output may replace.
+pub(crate) fn files_of<'a>(
+    input: &'a Input,
+    settings: &'a LayerSettings,
+) -> impl Iterator<Item = &'a Path> {
+    let recipe = &settings.recipe;
+    let named = [
+        &recipe.clamp,
+        &recipe.geoid_grid,
+        &recipe.shift_grid,
+        &recipe.instance,
+        &recipe.drape,
+    ];
+    let named = named.into_iter().flatten().chain(&recipe.more_files);
+    input.path().into_iter().chain(named.map(Path::new))
 }
 
 impl Input {

@@ -1,7 +1,8 @@
 //! The one API behind the window, the browser and the command line.
 //!
-//! [`Workbench`] is a running studio that takes JSON commands and sends events; [`batch`] does the
-//! same jobs once, without a face. Both go through the same sources, engine and renderer.
+//! Embedders start at [`batch`], which does the command line's jobs. It, and the types here that its
+//! signatures name, are all that is promised. The running studio, which takes JSON commands and
+//! sends events, is public only for Tegel's own window.
 
 pub mod batch;
 
@@ -12,6 +13,7 @@ mod compose;
 mod draping;
 mod export;
 mod figures;
+mod flush;
 mod ground;
 mod handle;
 mod hosting;
@@ -26,6 +28,7 @@ mod placement;
 mod preferences;
 mod problem;
 mod query;
+mod remedies;
 mod runtime;
 mod server;
 mod stream;
@@ -33,10 +36,14 @@ mod studio;
 mod styling;
 mod watch;
 
-pub use api::{ColorBy, LayerSettings, MapProjection, Placement, Progress};
+pub use api::{
+    ColorBy, Drapes, LayerSettings, MapProjection, OverlaySettings, Placement, Progress,
+};
 pub use export::ExportReport;
+#[doc(hidden)]
 pub use handle::Workbench;
 pub use hosting::Hosting;
 pub use problem::{Problem, ProblemKind, Result};
+#[doc(hidden)]
 pub use server::{Assets, Server};
 pub use watch::Watch;

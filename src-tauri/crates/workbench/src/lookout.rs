@@ -164,7 +164,9 @@ impl Post {
 
     /// A watch stays with a folder that is moved away, so after a stir all are set `afresh`.
     fn watch_folders(&mut self, afresh: bool) -> notify::Result<()> {
-        let links = self.files.keys().filter(|file| file.is_symlink());
+        // macOS tells of every file by its real name, also where only a folder above it is a link.
+        let is_link = |file: &&PathBuf| cfg!(target_os = "macos") || file.is_symlink();
+        let links = self.files.keys().filter(is_link);
         let targets = links.filter_map(|file| file.canonicalize().ok());
         self.names = self.files.keys().cloned().chain(targets).collect();
         let parents: BTreeSet<_> = self.names.iter().filter_map(|name| name.parent()).collect();

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use crate::{Problem, Result};
+use crate::{Problem, Result, flush};
 
 const STAGING_PREFIX: &str = ".tegel-staging-";
 
@@ -62,7 +62,8 @@ impl Staged {
         if let (true, Ok(replaced)) = (replace && is_taken(target), fs::canonicalize(target)) {
             let mut spared = inputs
                 .into_iter()
-                .chain([Path::new(".")])
+                .flat_map(|input| [input.to_owned(), input.join("tileset.json")])
+                .chain([PathBuf::from(".")])
                 .filter_map(|path| fs::canonicalize(path).ok());
             if let Some(path) = spared.find(|path| path.starts_with(&replaced)) {
                 return Err(Problem::new(format!(
@@ -104,8 +105,30 @@ impl Staged {
         self.publish()
     }
 
-    /// Gives what was written its final name.
+    /// Writes the one file, and gives it its final name.
+    pub fn publish_bytes(self, bytes: &[u8]) -> Result<()> {
+        self.write(bytes)?;
+        self.publish()
+    }
+
+    fn write(&self, bytes: &[u8]) -> Result<()> {
+        fs::write(self.path(), bytes).map_err(|error| Problem::unwritable(&self.target, &error))
+    }
+
+    /// Gives what was written its final name. Where that replaces something, a power cut leaves one
+    /// of the two whole. A first output has nothing to damage, and does not wait for the disk.
     pub fn publish(self) -> Result<()> {
+        if !self.replace || !is_taken(&self.target) {
+            return self.swap_in();
+        }
+        flush::all(&self.path()).map_err(|error| Problem::unwritable(&self.target, &error))?;
+        self.swap_in()?;
+        // Before the earlier output goes with the staging folder. It is too late to fail.
+        drop(self.target.parent().map(flush::one));
+        Ok(())
+    }
+
+    fn swap_in(&self) -> Result<()> {
         let (new, target) = (self.path(), &self.target);
         if !self.replace && is_taken(target) {
             return Err(Problem::exists(target));
@@ -124,11 +147,11 @@ impl Staged {
     }
 }
 
-/// Writes one file whole or not at all.
-pub(crate) fn write_file(target: &Path, replace: bool, bytes: &[u8]) -> Result<()> {
-    let staged = Staged::begin(target, replace)?;
-    fs::write(staged.path(), bytes).map_err(|error| Problem::unwritable(target, &error))?;
-    staged.publish()
+/// Replaces a file of Tegel's own whose loss costs little, and so without waiting for the disk.
+pub(crate) fn write_expendable(target: &Path, bytes: &[u8]) -> Result<()> {
+    let staged = Staged::begin(target, true)?;
+    staged.write(bytes)?;
+    staged.swap_in()
 }
 
 /// An empty folder is free to take: people make one in the file dialog to export into.
@@ -153,7 +176,9 @@ fn exchange(new: &Path, target: &Path) -> std::io::Result<()> {
     earlier.push(format!(".replaced-{}", std::process::id()));
     fs::rename(target, &earlier)?;
     fs::rename(new, target).inspect_err(|_| drop(fs::rename(&earlier, target)))?;
-    fs::rename(&earlier, new)
+    // The swap is done. If this fails, the earlier output merely stays beside it.
+    drop(fs::rename(&earlier, new));
+    Ok(())
 }
 
 fn is_abandoned(staging: &Path) -> bool {
@@ -215,7 +240,7 @@ mod tests {
         let killed = home.path().join(format!("{STAGING_PREFIX}killed"));
         fs::create_dir(&killed).unwrap();
         fs::write(killed.join("lock"), "").unwrap();
-        write_file(&home.path().join("b"), false, b"b").unwrap();
+        write_expendable(&home.path().join("b"), b"b").unwrap();
         assert!(!killed.exists());
         running.publish().unwrap();
     }

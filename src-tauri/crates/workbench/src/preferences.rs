@@ -44,5 +44,5 @@ pub(crate) fn write(key: &str, value: Value) -> Result<()> {
         value,
     })
     .map_err(Problem::new)?;
-    crate::output::write_file(&path(key)?, true, &bytes)
+    crate::output::write_expendable(&path(key)?, &bytes)
 }

@@ -7,6 +7,7 @@ use tegel_sources::{SourceError, SourceErrorKind};
 
 crate::api::wire! {
     /// What went wrong, where, and what to do.
+    #[non_exhaustive]
     pub struct Problem {
         /// What went wrong.
         pub message: String,
@@ -20,6 +21,7 @@ crate::api::wire! {
 
     /// The problems that the studio answers with a question of its own.
     #[derive(Copy, Eq)]
+    #[non_exhaustive]
     pub enum ProblemKind {
         /// The output is there already; it can be replaced.
         Exists,

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::desk::{Desk, corpus};
-use crate::fixtures::{footprints, two_levels};
+use crate::fixtures::{footprints, square_glb, two_levels, views_from_above};
 
 fn town() -> Desk {
     let desk = Desk::new();
@@ -106,6 +106,42 @@ fn force_never_removes_an_input() {
         &["would remove", "town.geojson"],
     );
     assert_eq!(desk.files("data").len(), 1);
+    desk.write("trees/tree.glb", square_glb(0.0, 0.0, 1.0, [1.0; 3]));
+    two_levels(&desk, "set");
+    views_from_above(&desk, &[[0.0, 0.0, 500.0]]);
+    for line in [
+        "build data/town.geojson --instance trees/tree.glb -o trees",
+        "validate set --html set/tileset.json",
+        "select set --views views.json --trace views.json",
+    ] {
+        desk.refuses(&format!("{line} --force"), &["would remove"]);
+    }
+}
+
+#[test]
+fn layers_of_very_different_sizes_are_joined_without_a_warning() {
+    let desk = Desk::new();
+    let mut wide = two_levels(&desk, "wide");
+    wide["geometricError"] = json!(50_000);
+    desk.write("wide/tileset.json", wide.to_string());
+    two_levels(&desk, "small");
+    desk.json("build wide small -o out");
+    let report = desk.json("validate out --profile strict --deep");
+    assert_eq!(report["warnings"], 0, "{report}");
+}
+
+#[test]
+fn a_value_may_begin_with_a_minus_and_a_folder_named_like_a_package_is_told_of() {
+    let desk = Desk::new();
+    desk.write("-1.geojson", footprints(1));
+    let report = desk.json("build ./-1.geojson --layer -1 --copyright -ours- -o out.3dtiles");
+    assert!(report["warnings"].to_string().contains("is a folder"));
+    assert_eq!(
+        desk.read_json("out.3dtiles/tileset.json")["asset"]["copyright"],
+        "-ours-"
+    );
+    desk.refuses("build ./-1.geojson -o --force", &["--output"]);
+    desk.refuses("validate sample:town", &["tegel build"]);
 }
 
 #[test]

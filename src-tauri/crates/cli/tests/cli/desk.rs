@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -131,6 +132,27 @@ impl Desk {
             words.iter().all(|word| stderr.contains(word)),
             "tegel {line}: {stderr}"
         );
+    }
+
+    /// Runs one of GDAL's programs here, and gives what it prints.
+    pub fn gdal(&self, line: &str) -> String {
+        self.gdal_reading(line, "")
+    }
+
+    pub fn gdal_reading(&self, line: &str, input: &str) -> String {
+        let mut stdin = tempfile::tempfile().unwrap();
+        stdin.write_all(input.as_bytes()).unwrap();
+        stdin.rewind().unwrap();
+        let words = words(line);
+        let run = (Command::new(words[0]).args(&words[1..]))
+            .current_dir(self.0.path())
+            .env("GDAL_PAM_ENABLED", "NO")
+            .stdin(stdin)
+            .output();
+        let run = run.expect("GDAL is installed");
+        let said = String::from_utf8_lossy(&run.stderr);
+        assert!(run.status.success(), "{line}: {said}");
+        String::from_utf8(run.stdout).unwrap()
     }
 
     /// Runs `tegel render` with these inputs and flags, on a transparent backdrop.

@@ -83,6 +83,7 @@ fn diff_lists_tiles_and_exits_1() {
         (&json!([]), &json!(3), &json!([3, 4]))
     );
     desk.refuses("diff earlier absent", &["absent"]);
+    desk.refuses("diff earlier set --bbox 0,0,1,1", &["--bbox"]);
 }
 
 #[test]

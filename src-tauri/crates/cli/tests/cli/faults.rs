@@ -1,6 +1,6 @@
 //! A disk that fails or fills, and a kill, at every write: what was there before stays whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -64,12 +64,14 @@ fn sweep(desk: &Desk, earlier: &str, line: &str, from_cold: bool) {
     desk.json(&line);
     let after = outputs(desk);
     assert!(before != after);
+    let mut recovered = HashSet::new();
     for mode in MODES {
         let mut failures = 0;
         for at in 1.. {
             restore(desk, &before);
             if from_cold {
                 fs::remove_dir_all(desk.path("home")).unwrap();
+                fs::create_dir(desk.path("home")).unwrap();
             }
             let run = sabotaged(desk, &line, mode, at).output().unwrap();
             let (said, now) = (String::from_utf8_lossy(&run.stderr), outputs(desk));
@@ -85,8 +87,9 @@ fn sweep(desk: &Desk, earlier: &str, line: &str, from_cold: bool) {
                 code => panic!("exit {code:?} from {case}"),
             }
             failures += usize::from(!run.status.success());
-            if from_cold {
-                // Whatever is left in the cache, the next run is right.
+            // Whatever is left behind, the next run is right. Many strikes leave the very same files.
+            let left = || [desk.files("home"), desk.files("work")];
+            if from_cold && recovered.insert(left()) {
                 desk.json(&line);
                 assert!(outputs(desk) == after, "the run after {case}");
             }
@@ -143,6 +146,40 @@ fn a_project_is_whole_whichever_write_of_saving_it_is_struck() {
         "new work/a.tegel new.geojson",
     );
     sweep(&desk, old, new, false);
+}
+
+#[test]
+fn only_an_output_that_replaces_another_is_flushed_and_that_before_the_swap() {
+    let desk = desk_with_saboteur();
+    desk.write("town.geojson", footprints(2));
+    desk.write("work/other", "");
+    let work = desk.path("work").canonicalize().unwrap();
+    let flushed = || -> Vec<PathBuf> {
+        let mut command = sabotaged(&desk, "build town.geojson -o work/out --force", "once", 0);
+        let run = command.env("TELL_FLUSHES", "1").output().unwrap();
+        assert!(run.status.success());
+        let said = String::from_utf8(run.stderr).unwrap();
+        let paths = said
+            .lines()
+            .filter_map(|line| line.strip_prefix("flushed "));
+        paths
+            .map(PathBuf::from)
+            .filter(|path| path.starts_with(&work))
+            .collect()
+    };
+    assert!(flushed().is_empty());
+    let paths = flushed();
+    let (last, before) = paths.split_last().unwrap();
+    assert_eq!(*last, work);
+    for file in desk.files("work/out").keys() {
+        for name in file.ancestors() {
+            let staged = PathBuf::from("new").join(name);
+            assert!(
+                before.iter().any(|path| path.ends_with(&staged)),
+                "{name:?} in {paths:?}"
+            );
+        }
+    }
 }
 
 #[test]

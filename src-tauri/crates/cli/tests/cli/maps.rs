@@ -1,7 +1,5 @@
 //! Features and vector tiles as map layers: drawn, queried and exported.
 
-use std::process::Command;
-
 use image::RgbaImage;
 use serde_json::{Value, json};
 
@@ -48,22 +46,6 @@ fn park(desk: &Desk) {
         ),
     ];
     write(desk, "park.geojson", &features);
-}
-
-fn gdal(desk: &Desk, line: &str) -> String {
-    let mut words = line.split(' ');
-    let mut command = Command::new(words.next().unwrap());
-    let output = command
-        .args(words)
-        .current_dir(desk.path(""))
-        .output()
-        .unwrap();
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    String::from_utf8(output.stdout).unwrap()
 }
 
 fn names(found: &Value) -> Vec<&str> {
@@ -118,7 +100,7 @@ fn gdal_reads_an_export_as_the_features_that_went_in() {
                Min(MbrMinY(geometry)) AS south, Min(ST_IsValid(geometry)) AS valid, Max(mvt_id) AS id \
                FROM park GROUP BY name ORDER BY name";
     desk.write("all.sql", sql);
-    let found = gdal(&desk, &format!("{read} -dialect SQLite -sql @all.sql"));
+    let found = desk.gdal(&format!("{read} -dialect SQLite -sql @all.sql"));
     let found: Value = serde_json::from_str(&found).unwrap();
     assert_eq!(names(&found), ["Lawn", "Path", "井戸"]);
     let value = |row: usize, name| found["features"][row]["properties"][name].as_f64().unwrap();
@@ -207,10 +189,7 @@ fn pieces_without_ids_count_once_and_their_twins_apart() {
         )
     });
     write(&desk, "row.geojson", &features);
-    gdal(
-        &desk,
-        "ogr2ogr -f MBTiles row.mbtiles row.geojson -dsco MINZOOM=12 -dsco MAXZOOM=13",
-    );
+    desk.gdal("ogr2ogr -f MBTiles row.mbtiles row.geojson -dsco MINZOOM=12 -dsco MAXZOOM=13");
     assert_eq!(names(&desk.json("query row.mbtiles")), ["House", "House"]);
     assert_eq!(
         desk.json("query row.mbtiles --bbox 0.002,0,0.004,0.002")["count"],

@@ -1,8 +1,6 @@
 //! Every public raster in the viewport, beside GDAL's warp of the same place.
 
-use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
@@ -11,56 +9,32 @@ use crate::desk::{Desk, corpus};
 const SIDE: usize = 48;
 const RADIUS: f64 = 6_378_137.0;
 
-fn gdal(desk: &Desk, line: &str, input: &str) -> String {
-    let mut words = line.split_whitespace();
-    let mut command = Command::new(words.next().unwrap());
-    command.args(words).current_dir(desk.path(""));
-    command.env("GDAL_PAM_ENABLED", "NO");
-    let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut child = piped
-        .stderr(Stdio::piped())
-        .spawn()
-        .expect("GDAL is installed");
-    (child.stdin.take().unwrap().write_all(input.as_bytes())).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert!(
-        output.status.success(),
-        "{line}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    String::from_utf8(output.stdout).unwrap()
-}
-
 /// The mean difference of the first band, in 255ths of its range there, over twenty texels or so
 /// around the middle; and the pixels that only one of the two covers.
 fn beside_gdal(file: &Path) -> (f64, usize) {
     let desk = Desk::new();
     std::fs::copy(file, desk.path("in.tif")).unwrap();
-    let info: Value = serde_json::from_str(&gdal(&desk, "gdalinfo -json in.tif", "")).unwrap();
+    let info: Value = serde_json::from_str(&desk.gdal("gdalinfo -json in.tif")).unwrap();
     let [column, row] = [0, 1].map(|axis| info["size"][axis].as_f64().unwrap() / 2.0);
     let texels = format!("{column} {row}\n{column} {}\n", row - (row / 2.0).min(10.0));
-    let places = gdal(&desk, "gdaltransform -t_srs EPSG:3857 in.tif", &texels);
+    let places = desk.gdal_reading("gdaltransform -t_srs EPSG:3857 in.tif", &texels);
     let places: Vec<f64> = (places.split_whitespace().map(|n| n.parse().unwrap())).collect();
     let (x, y) = (places[0], places[1]);
     let half = (places[3] - x).hypot(places[4] - y);
 
     let is_palette = info["bands"][0]["colorInterpretation"] == "Palette";
-    let bands = if is_palette { "-expand rgb" } else { "" };
-    gdal(
-        &desk,
-        &format!("gdal_translate -q {bands} in.tif in.vrt"),
-        "",
-    );
+    let source = if is_palette {
+        desk.gdal("gdal_translate -q -expand rgb in.tif in.vrt");
+        "in.vrt"
+    } else {
+        "in.tif"
+    };
     let extent = format!("{} {} {} {}", x - half, y - half, x + half, y + half);
     // The one 16-bit alpha among them ends at 255.
     let how = "-q -wo SRC_ALPHA_MAX=255 -t_srs EPSG:3857 -et 0 -r bilinear -dstalpha -ot Float32 -of ENVI";
-    gdal(
-        &desk,
-        &format!(
-            "gdalwarp {how} -co INTERLEAVE=BSQ -te {extent} -ts {SIDE} {SIDE} in.vrt theirs.raw"
-        ),
-        "",
-    );
+    desk.gdal(&format!(
+        "gdalwarp {how} -co INTERLEAVE=BSQ -te {extent} -ts {SIDE} {SIDE} {source} theirs.raw"
+    ));
     let raw = std::fs::read(desk.path("theirs.raw")).unwrap();
     let all: Vec<_> = (raw
         .as_chunks()

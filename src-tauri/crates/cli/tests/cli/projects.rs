@@ -215,3 +215,24 @@ fn an_export_leaves_remote_links_unchecked_and_stops_at_broken_rules() {
     );
     assert_eq!(desk.files("out"), before);
 }
+
+#[test]
+fn a_remedy_names_the_studios_control_and_not_a_flag() {
+    let desk = Desk::new();
+    let point = json!({ "type": "Point", "coordinates": [121_034.5, 487_210.0] });
+    desk.write("pass --crs.geojson", point.to_string());
+    desk.write("taken.tegel", "");
+    let mut studio = Studio::start(&desk, "'pass --crs.geojson'");
+    studio.until_layer_is("failed");
+    let problem = studio.layer()["state"]["problem"].clone();
+    let said = |part: &str, words| problem[part].as_str().unwrap().contains(words);
+    assert!(
+        said("help", "set “Coordinates > CRS” to EPSG:") && said("place", "pass --crs.geojson"),
+        "{problem}"
+    );
+    let reply = studio.reply(
+        "saveProjectAs",
+        json!({ "path": "taken.tegel", "replace": false }),
+    );
+    assert_eq!(reply["error"]["help"], "choose another name, or replace it");
+}

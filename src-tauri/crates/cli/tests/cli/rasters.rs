@@ -1,7 +1,5 @@
 //! Rasters are described, and exported as map tiles that GDAL agrees with.
 
-use std::process::Command;
-
 use image::{Rgba, RgbaImage};
 use serde_json::json;
 
@@ -11,21 +9,6 @@ use crate::{desk::Desk, host::Host};
 const HALF_WORLD: f64 = 20_037_508.342_789_244;
 
 impl Desk {
-    fn run_gdal(&self, line: &str) {
-        let mut words = line.split_whitespace();
-        let mut command = Command::new(words.next().unwrap());
-        let output = command
-            .args(words)
-            .current_dir(self.path(""))
-            .output()
-            .expect("GDAL is installed");
-        assert!(
-            output.status.success(),
-            "{line}: {}",
-            String::from_utf8_lossy(&output.stderr)
-        );
-    }
-
     fn image(&self, name: &str) -> RgbaImage {
         image::open(self.path(name)).unwrap().into_rgba8()
     }
@@ -37,7 +20,7 @@ impl Desk {
             [wave(x, 9.0), wave(y, 11.0), wave(x + y, 40.0)].into()
         });
         pixels.save(self.path("ortho.png")).unwrap();
-        self.run_gdal("gdal_translate -a_srs EPSG:32631 -a_ullr 640000 5800000 640600 5799500 -co COMPRESS=LZW ortho.png ortho.tif");
+        self.gdal("gdal_translate -a_srs EPSG:32631 -a_ullr 640000 5800000 640600 5799500 -co COMPRESS=LZW ortho.png ortho.tif");
     }
 
     /// A picture of one colour over an area, with a world file.
@@ -73,7 +56,7 @@ impl Desk {
         let edge =
             |tiles: u32| f64::from(tiles) / f64::from(1 << zoom) * 2.0 * HALF_WORLD - HALF_WORLD;
         let extent = format!("{} {} {} {}", edge(x), -edge(y + 1), edge(x + 1), -edge(y));
-        self.run_gdal(&format!("gdalwarp -overwrite -t_srs EPSG:3857 -te {extent} -ts 256 256 -et 0 -r bilinear -dstalpha -of PNG {source} theirs.png"));
+        self.gdal(&format!("gdalwarp -overwrite -t_srs EPSG:3857 -te {extent} -ts 256 256 -et 0 -r bilinear -dstalpha -of PNG {source} theirs.png"));
         let (ours, theirs) = (
             self.image(&format!("{folder}/{zoom}/{x}/{y}.png")),
             self.image("theirs.png"),
@@ -165,8 +148,8 @@ fn shading_matches_gdaldem() {
         .save(desk.path("dem.png"))
         .unwrap();
     // On the central meridian, where the grid's north is true north.
-    desk.run_gdal("gdal_translate -ot Float32 -scale 0 100 0 1 -a_srs EPSG:32631 -a_ullr 499700 5800000 500300 5799400 dem.png dem.tif");
-    desk.run_gdal("gdaldem hillshade -az 300 -alt 40 -compute_edges dem.tif shade.tif");
+    desk.gdal("gdal_translate -ot Float32 -scale 0 100 0 1 -a_srs EPSG:32631 -a_ullr 499700 5800000 500300 5799400 dem.png dem.tif");
+    desk.gdal("gdaldem hillshade -az 300 -alt 40 -compute_edges dem.tif shade.tif");
     desk.json("build dem.tif -o out --format xyz --zoom 16 --hillshade 300,40 --stretch 0,1");
     let (difference, _) = desk.beside_gdal("out", desk.tiles("out")[1], "shade.tif");
     assert!(difference < 1.5, "{difference}");

@@ -9,6 +9,7 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -67,5 +68,14 @@ int linkat(int from, const char *old, int to, const char *new, int flags) {
 
 int rename(const char *old, const char *new) { return FAILS(0) ? -1 : REAL(rename)(old, new); }
 int unlink(const char *path) { return FAILS(0) ? -1 : REAL(unlink)(path); }
-int fsync(int fd) { return FAILS(0) ? -1 : REAL(fsync)(fd); }
-int fdatasync(int fd) { return FAILS(0) ? -1 : REAL(fdatasync)(fd); }
+
+// A flush is only told of, since no test cuts the power and each would wait for the disk.
+int fsync(int fd) {
+    char link[32], path[4096];
+    snprintf(link, sizeof link, "/proc/self/fd/%d", fd);
+    const ssize_t length = readlink(link, path, sizeof path);
+    if (getenv("TELL_FLUSHES") && length > 0) dprintf(2, "flushed %.*s\n", (int)length, path);
+    return FAILS(0) ? -1 : 0;
+}
+
+int fdatasync(int fd) { return fsync(fd); }

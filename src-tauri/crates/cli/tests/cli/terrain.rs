@@ -1,7 +1,6 @@
 //! Elevation models as terrain: true to their heights, without cracks, draped, and as quantized-mesh.
 
 use std::collections::BTreeMap;
-use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use tegel_content::{Content, DecodeOptions, no_resolver};
@@ -14,23 +13,6 @@ use crate::host::Host;
 
 /// A top left corner at 5° east, 52.1° north. A model gets cells of 0.0001°.
 const IN_DEGREES: &str = "-a_srs EPSG:4326 -a_ullr 5 52.1";
-
-fn gdal(desk: &Desk, line: &str, input: Stdio) -> String {
-    let mut words = line.split_whitespace();
-    let mut command = Command::new(words.next().unwrap());
-    let output = command
-        .args(words)
-        .current_dir(desk.path(""))
-        .stdin(input)
-        .output()
-        .expect("GDAL is installed");
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    String::from_utf8(output.stdout).unwrap()
-}
 
 /// Writes `dem.tif`, in which −9999 is no data.
 fn dem(desk: &Desk, [columns, rows]: [u32; 2], options: &str, value: impl Fn(f64, f64) -> f64) {
@@ -50,11 +32,7 @@ fn dem(desk: &Desk, [columns, rows]: [u32; 2], options: &str, value: impl Fn(f64
         52.1 - f64::from(rows) / 1e4
     );
     let options = options.replace(IN_DEGREES, &corner);
-    gdal(
-        desk,
-        &format!("gdal_translate -q {options} dem.asc dem.tif"),
-        Stdio::null(),
-    );
+    desk.gdal(&format!("gdal_translate -q {options} dem.asc dem.tif"));
 }
 
 fn hills(x: f64, y: f64) -> f64 {
@@ -122,19 +100,11 @@ fn every_tile_keeps_to_its_error_at_the_places_that_gdal_gives_and_leaves_gaps_o
         .step_by(7)
         .map(|at| [at % 150, at / 150].map(f64::from))
         .collect();
-    desk.write(
-        "posts",
-        posts
-            .iter()
-            .map(|[x, y]| format!("{} {}\n", x + 0.5, y + 0.5))
-            .collect::<String>(),
-    );
-    let file = std::fs::File::open(desk.path("posts")).unwrap();
-    let places = gdal(
-        &desk,
-        "gdaltransform -t_srs EPSG:4326 -output_xy dem.tif",
-        file.into(),
-    );
+    let lines = posts
+        .iter()
+        .map(|[x, y]| format!("{} {}\n", x + 0.5, y + 0.5))
+        .collect::<String>();
+    let places = desk.gdal_reading("gdaltransform -t_srs EPSG:4326 -output_xy dem.tif", &lines);
     let places: Vec<f64> = places
         .split_whitespace()
         .map(|number| number.parse().unwrap())
@@ -259,11 +229,9 @@ fn imagery_is_baked_in_its_place_and_at_its_resolution_whatever_the_threads() {
     image::RgbImage::from_fn(400, 800, colour)
         .save(desk.path("photo.png"))
         .unwrap();
-    gdal(
-        &desk,
-        &format!("gdal_translate -q {IN_DEGREES} 5.002 52.096 photo.png photo.tif"),
-        Stdio::null(),
-    );
+    desk.gdal(&format!(
+        "gdal_translate -q {IN_DEGREES} 5.002 52.096 photo.png photo.tif"
+    ));
     let build = "build dem.tif --terrain --drape photo.tif --textures png";
     assert_eq!(
         desk.json(&format!("{build} -o out --threads 1"))["tiles"],
@@ -352,11 +320,9 @@ fn colours_can_stand_for_heights_and_wrong_inputs_are_told_apart() {
     image::RgbImage::from_pixel(8, 8, image::Rgb([129, 44, 128]))
         .save(desk.path("coded.png"))
         .unwrap();
-    gdal(
-        &desk,
-        &format!("gdal_translate -q {IN_DEGREES} 5.001 52.099 coded.png coded.tif"),
-        Stdio::null(),
-    );
+    desk.gdal(&format!(
+        "gdal_translate -q {IN_DEGREES} 5.001 52.099 coded.png coded.tif"
+    ));
     desk.json("build coded.tif --elevation terrarium -o out");
     assert_eq!(desk.json("info out")["terrain"]["heights"][0], 300.5);
     desk.refuses(

@@ -1,6 +1,6 @@
 //! Whether geometric errors make a viewer refine at the right time.
 
-use tegel_tileset::Refine;
+use tegel_tileset::{Refine, Tile};
 
 use super::{Detail, Geometry, distance::distances};
 use crate::{Code, coherence::metres, spec::Finding, walk::Placed};
@@ -102,6 +102,23 @@ pub(crate) fn hides_tileset(tile: &Placed, detail: &Detail) -> bool {
     tile.parent.is_none() && is_negligible(error, radius(tile, detail)) && error * REFINES_AT < 50.0
 }
 
+/// Whether a tile only joins tilesets. They are not parts of one thing, and each appears by its own size.
+fn is_collection(tile: &Placed) -> bool {
+    let is_link = |child: &Tile| {
+        let path = |uri: &str| {
+            uri.split(['?', '#'])
+                .next()
+                .unwrap_or_default()
+                .to_lowercase()
+        };
+        matches!(&child.contents[..], [only] if path(&only.uri).ends_with(".json"))
+    };
+    tile.refine == Refine::Add
+        && tile.source.contents.is_empty()
+        && tile.subtree.is_none()
+        && tile.source.children.iter().all(is_link)
+}
+
 pub(super) fn check_errors(
     tile: &Placed,
     detail: &Detail,
@@ -167,6 +184,7 @@ pub(super) fn check_errors(
     };
     if let (Some(least), Some(most)) = (errors().reduce(f64::min), errors().reduce(f64::max))
         && most > UNEVEN * least
+        && !is_collection(tile)
     {
         let message = format!(
             "its children's errors range from {} to {}, so detail pops in part by part; even them out",

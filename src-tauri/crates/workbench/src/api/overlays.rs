@@ -9,6 +9,7 @@ wire! {
     /// Where a raster layer is drawn, and how sharply.
     #[derive(Copy)]
     #[serde(default)]
+    #[non_exhaustive]
     pub struct OverlaySettings {
         /// Whether it lies on the bare globe.
         pub ground: bool,
@@ -26,8 +27,11 @@ wire! {
         /// Terrain, and every layer that comes before it in the stack.
         #[default]
         Below,
+        /// Terrain only.
         Terrain,
+        /// Every 3D layer.
         All,
+        /// None of them.
         Nothing,
     }
 

@@ -12,6 +12,11 @@ use crate::{Problem, Result};
 impl Batch {
     /// A server is asked whether the cached copy still holds.
     fn files(&self, part: &Part) -> Result<Scope> {
+        if part.input.stored().starts_with("sample:") {
+            return Err(Problem::new("a sample is no tileset until it is built")
+                .at(part.input.stored())
+                .help("give the output of `tegel build`"));
+        }
         Ok(self
             .opener
             .scope(&part.input, &part.settings)?

@@ -16,7 +16,7 @@ use tegel_project::Project;
 
 use crate::api::LayerSettings;
 use crate::export::{self, Part};
-use crate::input::{Input, InputKind};
+use crate::input::{Input, InputKind, files_of};
 use crate::opening::{Opener, stored_settings};
 use crate::output::Staged;
 use crate::{ExportReport, Problem, Result, Watch};
@@ -29,18 +29,20 @@ pub use picture::{PictureOptions, PictureReport};
 pub use replay::{ReplayReport, ReplayStep, replay};
 pub use selection::{Explained, Selected, Views};
 pub use serve::serve;
-pub use tegel_fetch::Header;
-pub use tegel_map::Icon;
-pub use tegel_raster::{ImageFormat, Shading};
+pub use tegel_fetch::{Auth, Header};
+pub use tegel_map::{Alignment, Cap, Icon, Join, Paint, Pen, SymbolLook};
+pub use tegel_raster::{ImageFormat, Look, Shading};
 pub use tegel_sources::{Axes, Offer, ServiceInfo, ServiceLayer, ServiceOptions};
 pub use tegel_sources::{
     Compression, DrawAs, Elevation, HeightRef, Info, RasterInfo, Recipe, Refinement, Scheme,
     Surfaces, TextureFormat, TileFormat, TreeForm, Up,
 };
+pub use tegel_style::Chain;
 pub use tegel_validate::{Diff, Fix, Profile, RepairOptions, RepairReport, Report};
 
 /// How inputs are read.
 #[derive(Default)]
+#[non_exhaustive]
 pub struct Reading {
     /// Only the layers with these names; all where it is empty.
     pub layers: Vec<String>,
@@ -50,6 +52,16 @@ pub struct Reading {
     pub memory: Option<u64>,
     /// Shows the progress, and cancels.
     pub watch: Watch,
+}
+
+impl Reading {
+    /// Reads all layers, under `watch`.
+    pub fn watched(watch: &Watch) -> Self {
+        Self {
+            watch: watch.clone(),
+            ..Self::default()
+        }
+    }
 }
 
 /// Some inputs as layers, with a project counting as its visible ones.
@@ -62,6 +74,7 @@ pub struct Batch {
 }
 
 /// Sets how many threads do the work. It holds for the process, and can be set once.
+#[doc(hidden)]
 pub fn set_threads(count: usize) -> Result<()> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(count)
@@ -69,13 +82,8 @@ pub fn set_threads(count: usize) -> Result<()> {
         .map_err(Problem::new)
 }
 
-/// Writes a file whole or not at all.
-pub fn write_file(target: &Path, replace: bool, bytes: &[u8]) -> Result<()> {
-    crate::output::write_file(target, replace, bytes)
-}
-
 /// Reads a text file as it was saved: UTF-8 or UTF-16, with or without a byte-order mark.
-pub fn read_text(path: &Path) -> Result<String> {
+pub(crate) fn read_text(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).map_err(|error| Problem::unreadable(path, &error))?;
     Ok(tegel_sources::decode_text(&bytes, &path.to_string_lossy())?)
 }
@@ -208,11 +216,17 @@ impl Batch {
     }
 
     fn stage(&self, target: &Path, replace: bool) -> Result<Staged> {
-        let inputs = self
-            .named
-            .iter()
-            .chain(self.parts.iter().map(|part| &part.input));
-        Staged::begin_sparing(target, replace, inputs.filter_map(Input::path))
+        Staged::begin_sparing(target, replace, self.files_read())
+    }
+
+    fn files_read(&self) -> impl Iterator<Item = &Path> {
+        let layers = (self.parts.iter()).flat_map(|part| files_of(&part.input, &part.settings));
+        self.named.iter().filter_map(Input::path).chain(layers)
+    }
+
+    /// Writes a file whole or not at all, and never in the place of an input.
+    pub fn write_file(&self, target: &Path, replace: bool, bytes: &[u8]) -> Result<()> {
+        self.stage(target, replace)?.publish_bytes(bytes)
     }
 
     /// Tiles, validates and writes a folder, or a package where `target` ends in `.3tz`.

@@ -10,6 +10,7 @@ use crate::Result;
 /// What a replay came to.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct ReplayReport {
     /// Whether every replayed plan equals the recorded one.
     pub identical: bool,
@@ -23,6 +24,7 @@ pub struct ReplayReport {
 
 /// The engine after one step.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct ReplayStep {
     /// What happened.
     pub description: String,

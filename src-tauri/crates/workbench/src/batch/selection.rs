@@ -10,6 +10,7 @@ use tegel_tileset::{Lookup, TileId};
 
 use super::Batch;
 use super::stage::Stage;
+use crate::output::Staged;
 use crate::runtime::now;
 use crate::stream::Decoding;
 use crate::{Problem, Result};
@@ -20,6 +21,7 @@ const TIMED_FOR: Duration = Duration::from_millis(250);
 
 /// An answer for each camera.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Views<T> {
     /// In the order of the views file.
     pub views: Vec<T>,
@@ -30,6 +32,7 @@ pub struct Views<T> {
 /// What one camera selects.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct Selected {
     /// Content URIs relative to the tileset, sorted.
     pub contents: Vec<String>,
@@ -41,6 +44,7 @@ pub struct Selected {
 
 /// Why a tile is or is not drawn for one camera.
 #[derive(Debug, Serialize)]
+#[non_exhaustive]
 pub struct Explained {
     /// The tile's path in the tree.
     pub tile: String,
@@ -105,6 +109,10 @@ impl Batch {
     ) -> Result<Views<T>> {
         self.only()?;
         let entries = read_views(views)?;
+        let stage_trace = |(path, replace)| {
+            Staged::begin_sparing(path, replace, self.files_read().chain([views]))
+        };
+        let trace = trace.map(stage_trace).transpose()?;
         let run = |decoding| {
             let (mut stage, mut answers, mut warnings) =
                 (Stage::new(self, None, decoding)?, Vec::new(), Vec::new());
@@ -140,10 +148,8 @@ impl Batch {
                 .warnings
                 .push("none of the contents exists; tiles were selected as if they did".into());
         }
-        if let (Some((path, replace)), Some(trace)) =
-            (trace, stage.streams[0].mapper.stop_recording())
-        {
-            crate::output::write_file(path, replace, trace.to_json().as_bytes())?;
+        if let (Some(staged), Some(trace)) = (trace, stage.streams[0].mapper.stop_recording()) {
+            staged.publish_bytes(trace.to_json().as_bytes())?;
         }
         Ok(result)
     }

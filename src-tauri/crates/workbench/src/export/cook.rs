@@ -70,7 +70,7 @@ impl Ledger {
             ledger_path(&self.target),
             serde_json::to_vec(&self.current),
         ) {
-            drop(crate::output::write_file(&path, true, &bytes));
+            drop(crate::output::write_expendable(&path, &bytes));
         }
     }
 

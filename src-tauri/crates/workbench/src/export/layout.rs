@@ -1,6 +1,6 @@
 //! Where each layer goes in an export, and copying those that Tegel does not tile.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tegel_tileset::LayerFrame;
 use tegel_validate::RepairOptions;
@@ -153,7 +153,14 @@ pub(super) fn spare_contents(opened: &Opened, target: &Path) -> Result<()> {
     let mut files = urls
         .filter(|url| url.scheme() == "file")
         .filter_map(|url| url.to_file_path().ok());
-    match files.find(|file| file.starts_with(&replaced)) {
+    // On Windows, only a canonical path compares with another.
+    let is_inside = |file: &PathBuf| {
+        file.starts_with(&replaced)
+            || file
+                .canonicalize()
+                .is_ok_and(|real| real.starts_with(&replaced))
+    };
+    match files.find(is_inside) {
         Some(file) => Err(Problem::new(format!(
             "replacing the output would remove {}",
             file.display()

@@ -30,6 +30,7 @@ const QUOTED_ISSUES: usize = 5;
 crate::api::wire! {
     /// What an export holds.
     #[derive(Default)]
+    #[non_exhaustive]
     pub struct ExportReport {
         /// Tiles in the tree.
         pub tiles: usize,
@@ -91,6 +92,13 @@ impl Pending {
     }
 
     pub fn run(self, opener: &Opener, watch: &Watch) -> Result<ExportReport> {
+        let target = self.target.clone();
+        let mut report = self.write_and_publish(opener, watch)?;
+        report.warnings.extend(misleading_name(&target));
+        Ok(report)
+    }
+
+    fn write_and_publish(self, opener: &Opener, watch: &Watch) -> Result<ExportReport> {
         let options = self.parts[0].settings.tiles.for_target(&self.target);
         if let Some(format) = options.format {
             let paths = (self.staged.path(), &*self.target);
@@ -149,6 +157,15 @@ impl Pending {
         }
         Ok(report)
     }
+}
+
+/// The warning for a folder that is named like a single file.
+fn misleading_name(written: &Path) -> Option<String> {
+    let ending = written.extension()?.to_str()?.to_lowercase();
+    let is_of_a_file = ["3dtiles", "3tz", "json", "mbtiles", "pmtiles", "zip"].contains(&&*ending);
+    (is_of_a_file && written.is_dir()).then(|| {
+        format!("the output is a folder, though its name ends in .{ending}; the single files that Tegel writes are .3tz for 3D Tiles and .pmtiles for map tiles")
+    })
 }
 
 /// Validates a finished tileset. Unless `is_counted`, the report takes the validator's counts.

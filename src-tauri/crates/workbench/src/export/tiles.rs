@@ -12,6 +12,7 @@ use crate::{Problem, Result, Watch};
 crate::api::wire! {
     /// The kinds of export that are not 3D Tiles.
     #[derive(Copy, Eq)]
+    #[non_exhaustive]
     pub enum PyramidFormat {
         /// A folder of `zoom/column/row` files.
         Xyz,
@@ -24,6 +25,7 @@ crate::api::wire! {
 
     /// How layers are exported as a pyramid of map tiles.
     #[serde(default)]
+    #[non_exhaustive]
     pub struct TileOptions {
         /// Null for 3D Tiles.
         pub format: Option<PyramidFormat>,

@@ -123,6 +123,9 @@ impl Layer {
         let edges =
             sizes().map(|(width, height, positions)| width.hypot(height) / f64::from(positions));
         let mut edges: Vec<f64> = edges.collect();
+        if edges.is_empty() {
+            return 0;
+        }
         let middle = edges.len() / 2;
         let typical = *edges.select_nth_unstable_by(middle, f64::total_cmp).1;
         let width = Region::from_degrees(self.tiles.bounds(), 0.0, 0.0)

@@ -311,6 +311,7 @@ impl Found {
     }
 
     /// The names of the columns, then each feature, as text. The id comes first.
+    #[doc(hidden)]
     pub fn lines(&self) -> impl Iterator<Item = Vec<String>> {
         let line = |row: FeatureRow| {
             let cells = row.cells.into_iter().map(Option::unwrap_or_default);

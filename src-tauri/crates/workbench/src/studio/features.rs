@@ -11,8 +11,6 @@ use tegel_style::Chain;
 
 use super::{Later, Studio};
 use crate::api::{FeaturePage, FeatureQuery, LayerId, LayerSettings};
-use crate::input::Input;
-use crate::output::Staged;
 use crate::query::{Found, Table};
 use crate::{Problem, Result, Watch};
 
@@ -128,16 +126,6 @@ impl Studio {
             let found = features.find(query, &settings)?;
             found.save(&target, staged).map(|()| found.count())
         }))
-    }
-
-    /// Stages a file that must not take the place of a layer's source or of the project.
-    pub(super) fn stage_file(&self, target: &std::path::Path, replace: bool) -> Result<Staged> {
-        let sources = self
-            .layers
-            .iter()
-            .map(|layer| &layer.input)
-            .filter_map(Input::path);
-        Staged::begin_sparing(target, replace, sources.chain(self.project.path()))
     }
 
     pub(crate) fn forget_features(&mut self) {

@@ -5,7 +5,8 @@ use std::thread::JoinHandle;
 
 use super::Studio;
 use crate::api::{Job, JobId, JobState, LayerId};
-use crate::export::Pending;
+use crate::export::{Part, Pending};
+use crate::input::files_of;
 use crate::output::Staged;
 use crate::runtime::now;
 use crate::{Problem, ProblemKind, Result, Watch};
@@ -118,8 +119,18 @@ impl Studio {
                 .at(target.display())
                 .help("choose a new or an empty folder"));
         }
-        let inputs = self.layers.iter().filter_map(|layer| layer.input.path());
+        self.stage_file(target, replace)
+    }
+
+    /// Stages an output that must not take the place of the project, or of a file that a layer reads.
+    pub(super) fn stage_file(&self, target: &Path, replace: bool) -> Result<Staged> {
+        let inputs = (self.layers.iter()).flat_map(|layer| files_of(&layer.input, &layer.settings));
         Staged::begin_sparing(target, replace, inputs.chain(self.project.path()))
+    }
+
+    pub(super) fn parts(&mut self, layers: &[LayerId]) -> Result<Vec<Part>> {
+        let part = |&id: &LayerId| self.layer(id).map(|layer| layer.part());
+        layers.iter().map(part).collect()
     }
 
     pub(crate) fn export(
@@ -128,8 +139,7 @@ impl Studio {
         path: String,
         replace: bool,
     ) -> Result<JobId> {
-        let part = |id| self.layer(id).map(|layer| layer.part());
-        let mut parts: Vec<_> = layers.iter().copied().map(part).collect::<Result<_>>()?;
+        let mut parts = self.parts(&layers)?;
         parts
             .iter_mut()
             .for_each(|part| part.settings.tiles.format = None);
@@ -139,7 +149,7 @@ impl Studio {
 
     pub(super) fn start_export(
         &mut self,
-        parts: Vec<crate::export::Part>,
+        parts: Vec<Part>,
         layers: Vec<LayerId>,
         path: String,
         staged: Staged,

@@ -252,7 +252,11 @@ impl Studio {
                     symbols: own.settings.symbols.clone(),
                     bake: own.settings.bake,
                     overlay: own.settings.overlay,
-                    raster: own.settings.raster.clone(),
+                    // A terrain's look is baked into its tiles, with its imagery.
+                    raster: match other.recipe.drape {
+                        Some(_) => other.raster.clone(),
+                        None => own.settings.raster.clone(),
+                    },
                     weight: own.settings.weight,
                     ..other.clone()
                 }

@@ -4,17 +4,10 @@ use std::path::Path;
 
 use super::{Later, Studio};
 use crate::api::{JobId, LayerId};
-use crate::export::{Imagery, ImageryEstimate, Part, TileOptions};
+use crate::export::{Imagery, ImageryEstimate, TileOptions};
 use crate::{Problem, Result};
 
 impl Studio {
-    fn parts(&mut self, layers: &[LayerId]) -> Result<Vec<Part>> {
-        layers
-            .iter()
-            .map(|&id| self.layer(id).map(|layer| layer.part()))
-            .collect()
-    }
-
     pub(crate) fn export_tiles(
         &mut self,
         layers: Vec<LayerId>,

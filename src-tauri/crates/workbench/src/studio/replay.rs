@@ -136,11 +136,9 @@ impl Studio {
     }
 
     pub(crate) fn save_trace(&mut self, path: String, replace: bool) -> Result<()> {
-        crate::output::write_file(
-            Path::new(&path),
-            replace,
-            self.replaying()?.replay.trace().to_json().as_bytes(),
-        )
+        let text = self.replaying()?.replay.trace().to_json();
+        self.stage_file(Path::new(&path), replace)?
+            .publish_bytes(text.as_bytes())
     }
 
     pub(crate) fn close_replay(&mut self) {

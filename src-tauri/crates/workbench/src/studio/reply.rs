@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::Value;
 use tokio::sync::oneshot;
 
-use crate::{Problem, Result};
+use crate::{Problem, Result, remedies};
 
 /// Work that may block, such as reading a folder, whose result is a command's reply.
 pub(crate) struct Later<T>(Box<dyn FnOnce() -> Result<T> + Send>);
@@ -26,10 +26,14 @@ impl Reply {
         sender: oneshot::Sender<Result<Value>>,
         runtime: &tokio::runtime::Handle,
     ) {
+        let send = |reply: Result<Value>| {
+            let reply = reply.map(remedies::for_the_page);
+            drop(sender.send(reply.map_err(Problem::for_the_page)));
+        };
         match self {
-            Self::Now(reply) => drop(sender.send(reply)),
+            Self::Now(reply) => send(reply),
             Self::Later(Later(work)) => {
-                drop(runtime.spawn_blocking(|| drop(sender.send(Problem::contain(work)))))
+                drop(runtime.spawn_blocking(|| send(Problem::contain(work))))
             }
         }
     }

@@ -1,16 +1,16 @@
 //! Editing a layer's style: checking it, summarising what it can read, and its files.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tegel_content::Features;
 use tegel_style::{Chain, Completions, FieldSummary, Language, StyleError, Summarizer};
 
 use super::{Later, Studio};
+use crate::Result;
 use crate::api::{ColorBy, LayerId, LayerSettings, StyleChoices, StyleField};
 use crate::input::Input;
 use crate::stream::LayerView;
 use crate::styling::{self, is_made_of_features};
-use crate::{Problem, Result};
 
 /// Ready-made tiles are summarised from about this many of their drawn features.
 const SAMPLED_FEATURES: u32 = 200_000;
@@ -75,11 +75,8 @@ impl Studio {
         standard: bool,
     ) -> Result<()> {
         let bytes = styling::style_json(&self.layer(layer)?.settings.style, standard)?;
-        let target = PathBuf::from(path);
-        let staged = self.stage_file(&target, replace)?;
-        std::fs::write(staged.path(), bytes)
-            .map_err(|error| Problem::unwritable(&target, &error))?;
-        staged.publish()
+        self.stage_file(Path::new(&path), replace)?
+            .publish_bytes(&bytes)
     }
 
     pub(crate) fn check_text(&mut self, language: Language, text: String) -> Option<StyleError> {

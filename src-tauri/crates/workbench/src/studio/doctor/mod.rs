@@ -248,7 +248,7 @@ impl Studio {
                     ..Options::default()
                 },
             );
-            let report = tegel_validate::validate(
+            let mut report = tegel_validate::validate(
                 &files,
                 &options,
                 &Collecting {
@@ -256,10 +256,8 @@ impl Studio {
                     found,
                 },
             )?;
-            Ok(Report {
-                input: patient.part.input.stored().to_owned(),
-                ..report
-            })
+            report.input = patient.part.input.stored().to_owned();
+            Ok(report)
         };
         self.examine(layer, |doctor| &mut doctor.check, work, |_| ())
     }
@@ -285,7 +283,8 @@ impl Studio {
         } else {
             report.to_html()
         };
-        crate::output::write_file(Path::new(&path), replace, text.as_bytes())
+        self.stage_file(Path::new(&path), replace)?
+            .publish_bytes(text.as_bytes())
     }
 
     pub(crate) fn compare(&mut self, layer: LayerId, before: String) -> Result<()> {
@@ -318,27 +317,12 @@ impl Studio {
 
 impl Compared {
     fn describe(&self) -> Comparison {
-        let Diff {
-            same,
-            members,
-            added,
-            removed,
-            changed,
-            unchanged,
-            levels,
-        } = &self.diff;
-        let counts = [added, removed, changed].map(Vec::len);
-        let [added, removed, changed] =
-            [added, removed, changed].map(|tiles| tiles[..tiles.len().min(LISTED_TILES)].to_vec());
-        let diff = Diff {
-            same: *same,
-            members: members.clone(),
-            added,
-            removed,
-            changed,
-            unchanged: *unchanged,
-            levels: levels.clone(),
-        };
+        let mut diff = self.diff.clone();
+        let counts = [&mut diff.added, &mut diff.removed, &mut diff.changed].map(|tiles| {
+            let count = tiles.len();
+            tiles.truncate(LISTED_TILES);
+            count
+        });
         Comparison {
             before: self.before.clone(),
             diff,
