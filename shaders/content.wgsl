@@ -11,6 +11,8 @@ const PICK = 3u;
 override LIT: bool = true;
 // Whether the whole transform turns the geometry inside out.
 override MIRRORED: bool = false;
+// Off on the globe, which spares a software GPU most of the shader.
+override FLATTENS: bool = true;
 
 struct Camera {
     clip_from_relative: mat4x4f,
@@ -84,7 +86,11 @@ fn place_on_globe(instance: Instance, position: vec3f) -> vec3f {
 }
 
 fn place(instance: Instance, position: vec3f) -> vec3f {
-    return flatten(camera.flattening, place_on_globe(instance, position), item.east);
+    let on_globe = place_on_globe(instance, position);
+    if FLATTENS {
+        return flatten(camera.flattening, on_globe, item.east);
+    }
+    return on_globe;
 }
 
 // Like `normalize`, but zero stays zero.

@@ -55,7 +55,10 @@ fn vertex(in: Vertex, instance: Instance) -> Fragment {
         out.clip.z *= 1.002;
     }
     if LIT && !FLAT {
-        out.normal = flatten_normal(camera.flattening, place_on_globe(instance, in.position), place_normal(instance, in.normal.xyz));
+        out.normal = place_normal(instance, in.normal.xyz);
+        if FLATTENS {
+            out.normal = flatten_normal(camera.flattening, place_on_globe(instance, in.position), out.normal);
+        }
     }
     out.color = material.base_color * vec4f(from_srgb(in.color.rgb), in.color.a);
     out.uv = in.uv;

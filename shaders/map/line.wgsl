@@ -110,10 +110,8 @@ fn across(offset: vec2f, direction: vec2f) -> f32 {
 
 // The distance from the line's middle of a point that is `past` an end, as the cap counts it.
 fn capped(side: f32, past: f32, radius: f32) -> f32 {
-    if ink.cap == BUTT {
-        return max(side, past + radius);
-    }
-    return select(length(vec2f(side, max(past, 0.0))), max(side, past), ink.cap == SQUARE);
+    let beyond = select(length(vec2f(side, max(past, 0.0))), max(side, past), ink.cap == SQUARE);
+    return select(beyond, max(side, past + radius), ink.cap == BUTT);
 }
 
 // The same on the outside of a corner.
@@ -121,7 +119,7 @@ fn joined(offset: vec2f, direction: vec2f, next: vec2f, radius: f32) -> f32 {
     let miter = max(across(offset, direction), across(offset, next));
     // The cosine of half the turn.
     let cosine = 0.5 * length(direction + next);
-    if ink.join == MITER && cosine >= 0.5 {
+    if (ink.join == MITER) & (cosine >= 0.5) {
         return miter;
     }
     let outward = (direction - next) / max(length(direction - next), 1e-6);

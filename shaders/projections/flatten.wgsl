@@ -26,9 +26,6 @@ fn meridian_change(foot: vec2f, t: f32) -> vec2f {
 
 // `east` is roughly the point's longitude less the foot's, which settles its side of the antimeridian.
 fn flatten(map: Flattening, relative: vec3f, east: f32) -> vec3f {
-    if map.flatness == 0.0 {
-        return relative;
-    }
     let e2 = ECCENTRICITY_SQUARED;
     let foot = map.meridian;
     let local = relative * map.axes + map.eye;
@@ -74,9 +71,6 @@ fn flatten(map: Flattening, relative: vec3f, east: f32) -> vec3f {
 
 // Turns a normal as the ground under it turns.
 fn flatten_normal(map: Flattening, relative: vec3f, normal: vec3f) -> vec3f {
-    if map.flatness == 0.0 {
-        return normal;
-    }
     let up = normalize(relative + map.axes * (map.eye + vec3f(0.0, 0.0, map.prime)));
     let east = normalize(vec3f(-up.y, up.x + 1e-9, 0.0));
     return mix(normal, map.axes * (normal * mat3x3f(east, cross(up, east), up)), map.flatness);

@@ -35,10 +35,8 @@ fn projectTile(tile: Tile, at: vec2f) -> Projected {
             relative = mix(relative, on_sphere(tile, at), tile.globeness);
         }
     }
-    var normal = (relative + projection.eye) / projection.radii * (projection.radii.x / projection.radii);
-    if projection.flatness > 0.0 {
-        relative = mix(relative, on_flat_map(tile, at), projection.flatness);
-        normal = mix(normal, projection.up, projection.flatness);
-    }
-    return projected(relative, normal);
+    let normal = (relative + projection.eye) / projection.radii * (projection.radii.x / projection.radii);
+    // No branch on `flatness`: Mesa 22's lavapipe would compile the shader again for every view.
+    let flatness = projection.flatness;
+    return projected(mix(relative, on_flat_map(tile, at), flatness), mix(normal, projection.up, flatness));
 }

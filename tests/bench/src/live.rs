@@ -1,6 +1,6 @@
 //! The studio against itself: how quickly an edit shows, and what panels and a long flight cost.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
@@ -10,18 +10,19 @@ use crate::studio::Studio;
 
 pub const SCREEN: [u32; 2] = [1280, 800];
 
-/// A flight to stop number `stop` of a spiral over the generated city, up to `radius` degrees out.
-fn fly(stop: usize, radius: f64, range: f64) -> Value {
+/// The longitude and latitude of a stop on a spiral over the generated city, up to `radius` degrees out.
+fn place(stop: usize, radius: f64) -> [f64; 2] {
     let (angle, out) = (
         stop as f64 * 2.4,
         radius * ((stop % 20) as f64 / 20.0).sqrt(),
     );
-    let position = [
-        4.89 + 1.6 * out * angle.cos(),
-        52.37 + out * angle.sin(),
-        0.0,
-    ];
-    json!({ "type": "flyTo", "target": { "type": "place", "position": position, "range": range } })
+    [4.89 + 1.6 * out * angle.cos(), 52.37 + out * angle.sin()]
+}
+
+/// A flight to such a stop.
+fn fly(stop: usize, radius: f64, range: f64) -> Value {
+    let [lon, lat] = place(stop, radius);
+    json!({ "type": "flyTo", "target": { "type": "place", "position": [lon, lat, 0.0], "range": range } })
 }
 
 fn middle(figures: Vec<f64>) -> f64 {
@@ -36,8 +37,9 @@ pub fn retile(bench: &Bench) -> Result<()> {
             .seconds)
     });
     let export = middle(exports.collect::<Result<_>>()?);
+    bench.remove(OUT);
     let mut studio = Studio::open(&bench.path(&input), SCREEN, false)?;
-    for (place, target) in [
+    for (scene, target) in [
         ("the whole city in view", None),
         ("seen from 600 m", Some(fly(0, 0.0, 600.0))),
     ] {
@@ -47,14 +49,16 @@ pub fn retile(bench: &Bench) -> Result<()> {
             0
         };
         // A budget of its own for each run, so that no tile is in the cache.
-        let runs = (1..=bench.runs).map(|run| {
+        let runs = (1..=5).map(|run| {
+            // The cache is still writing the tiles of the edit before.
+            std::thread::sleep(Duration::from_secs(2));
             studio
                 .edit(|settings| settings["recipe"]["maxFeatures"] = json!(1000 - offset - 7 * run))
         });
         let seconds = middle(runs.collect::<Result<_>>()?);
         let ours = format!("{:.0} ms, {} tiles", seconds * 1e3, studio.status["drawn"]);
         row(
-            &format!("changed tiling of 1,000,000 footprints, {place}"),
+            &format!("changed tiling of 1,000,000 footprints, {scene}"),
             ours,
             format!("a full build: {export:.2} s"),
             export / seconds,
@@ -96,7 +100,7 @@ pub fn panels(bench: &Bench) -> Result<()> {
     let (mut engine, mut answers, mut cursors) =
         ([Vec::new(), Vec::new()], Vec::new(), [json!(0), json!(0)]);
     // The first lap fills the cache; then the panels are open on every other one.
-    for (lap, stop) in (0..=2 * bench.runs).flat_map(|lap| (0..6).map(move |stop| (lap, stop))) {
+    for (lap, stop) in (0..5).flat_map(|lap| (0..3).map(move |stop| (lap, stop))) {
         studio.settle(fly(stop, 0.04, 500.0), |studio| {
             if lap > 0 {
                 engine[lap % 2].push(studio.figure("engineMs"));
@@ -129,38 +133,6 @@ pub fn panels(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
-/// Every frame of a fixed tour over the city, whose tiles load on the way.
-pub fn frames(bench: &Bench) -> Result<()> {
-    let mut studio = Studio::open(&bench.path(&bench.footprints(100_000)?), [640, 400], true)?;
-    let mut frames: Vec<[f64; 2]> = Vec::new();
-    for stop in 0..20 {
-        studio.settle(fly(stop, 0.04, 500.0), |studio| {
-            let times = studio.status["frameTimes"].clone();
-            frames.extend(serde_json::from_value::<Vec<[f64; 2]>>(times)?);
-            Ok(())
-        })?;
-    }
-    for (what, weights) in [
-        ("selecting, planning and uploading", [1.0, 0.0]),
-        ("that with encoding, drawing and presenting", [1.0, 1.0]),
-    ] {
-        let each = frames
-            .iter()
-            .map(|frame| frame[0] * weights[0] + frame[1] * weights[1]);
-        let mut times: Vec<f64> = each.collect();
-        times.sort_by(f64::total_cmp);
-        let at = |percent: usize| times.get(times.len() * percent / 100).context("no frames");
-        let (median, slow) = (at(50)?, at(99)?);
-        row(
-            &format!("the 99th percentile of {} frames: {what}", times.len()),
-            format!("{slow:.2} ms"),
-            format!("3 times the median of {median:.2} ms"),
-            3.0 * median / slow,
-        );
-    }
-    Ok(())
-}
-
 fn resident_bytes() -> Result<f64> {
     let status = std::fs::read_to_string("/proc/self/status")
         .context("only Linux tells the resident memory")?;
@@ -177,7 +149,9 @@ pub fn flight(bench: &Bench) -> Result<()> {
     studio.set("setConditions", "conditions", "memoryMegabytes", 64.0)?;
     let (mut tiles, mut process) = (0f64, Vec::new());
     for stop in 0..STOPS {
-        studio.settle(fly(stop, 0.12, 400.0), |studio| {
+        let [lon, lat] = place(stop, 0.12);
+        studio.fly(vec![[lon, lat, 250.0, 0.0, -45.0]])?;
+        studio.settle(json!({ "type": "hello" }), |studio| {
             tiles = tiles.max(studio.figure("cpuBytes") + studio.figure("gpuBytes"));
             Ok(())
         })?;
@@ -196,8 +170,8 @@ pub fn flight(bench: &Bench) -> Result<()> {
         second / last,
     );
     let frames = studio.figure("frames");
-    std::thread::sleep(std::time::Duration::from_secs(3));
-    studio.settle(json!({ "type": "hello" }), |_| Ok(()))?;
+    std::thread::sleep(Duration::from_secs(3));
+    studio.rest()?;
     println!(
         "| three idle seconds | {} frames | | |",
         studio.figure("frames") - frames

@@ -1,10 +1,11 @@
 //! Runs the benchmarks, and prints their figures as the table of `docs/performance.md`.
 
 mod bench;
+mod frames;
 mod imagery;
 mod live;
-
 mod peers;
+mod picture;
 mod scale;
 mod studio;
 mod subdivision;
@@ -30,8 +31,8 @@ const CASES: &[(&str, Case)] = &[
     ("growth", scale::growth),
     ("threads", scale::threads),
     ("responsiveness", scale::responsiveness),
-    ("picture", peers::picture),
-    ("frames", live::frames),
+    ("picture", picture::picture),
+    ("frames", frames::frames),
     ("validation", peers::validation),
     ("traversal", peers::traversal),
     ("retile", live::retile),
@@ -50,9 +51,12 @@ struct Arguments {
     /// A folder for inputs, which are kept for the next run, and outputs; about 16 GB
     #[arg(long)]
     work: PathBuf,
-    /// How often each side runs; the median counts
+    /// How often each side runs, unless it has had 30 s already; the median counts
     #[arg(long, default_value = "3")]
     runs: std::num::NonZeroUsize,
+    /// Instead, be Tegel's side of the case `picture`
+    #[arg(long, hide = true)]
+    draw_views: Option<PathBuf>,
     /// Only these cases
     #[arg(value_parser = CASES.iter().map(|(name, _)| *name).collect::<Vec<_>>())]
     cases: Vec<String>,
@@ -67,11 +71,15 @@ fn main() -> Result<()> {
         judges,
         work,
         runs,
+        draw_views,
         cases,
     } = Arguments::parse();
     let bench = Bench::new(&judges, &work, runs.get())?;
     // SAFETY: no other thread has been started.
     unsafe { std::env::set_var("TEGEL_HOME", bench.path(bench::HOME)) };
+    if let Some(report) = draw_views {
+        return picture::draw_views(&report);
+    }
     println!("| work | Tegel | beside | ratio |\n| --- | --- | --- | --- |");
     let mut failures = 0;
     for (name, case) in CASES

@@ -27,9 +27,6 @@ impl Studio {
             mpsc::channel(),
         );
         workbench.subscribe(move |event| sender.send(event.clone()).is_ok());
-        if draws {
-            workbench.serve(0, |_| None)?;
-        }
         let mut studio = Self {
             workbench,
             events,
@@ -37,12 +34,33 @@ impl Studio {
             status: Value::Null,
             longest_silence: 0.0,
         };
+        if draws {
+            studio.draw()?;
+        }
         studio.call(json!({ "type": "hello" }))?;
         studio.settle(
             json!({ "type": "resize", "width": size[0], "height": size[1], "pixelRatio": 1 }),
             |_| Ok(()),
         )?;
         Ok(studio)
+    }
+
+    /// Draws frames from now on, as for a page that does not fetch them.
+    pub fn draw(&self) -> Result<()> {
+        Ok(self.workbench.serve(0, |_| None).map(drop)?)
+    }
+
+    /// Draws one frame at each of these eyes, and gives what they took.
+    pub fn fly(&self, path: Vec<[f64; 5]>) -> Result<Vec<Value>> {
+        Ok(self
+            .workbench
+            .time_flight(path, crate::frames::thread_time)?)
+    }
+
+    /// Waits until all has settled.
+    pub fn rest(&mut self) -> Result<()> {
+        self.settle(json!({ "type": "hello" }), |_| Ok(()))
+            .map(drop)
     }
 
     pub fn call(&self, command: Value) -> Result<Value> {

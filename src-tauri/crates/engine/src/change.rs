@@ -115,6 +115,7 @@ impl Change {
 
 /// Something that happened in a mapper.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Event {
     /// A tile's contents began to load.
     Created(TileId),

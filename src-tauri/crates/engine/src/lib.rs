@@ -4,6 +4,7 @@
 //! reason for each decision. It knows nothing of I/O, clocks, threads or the GPU. Start at
 //! [`ComposableTileMapper`]; `examples/embed.rs` is a whole host.
 
+#[doc(hidden)]
 pub mod overlay;
 
 mod change;

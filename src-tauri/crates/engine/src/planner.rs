@@ -9,6 +9,7 @@ use crate::{
 
 /// What is drawn, and what should be.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Transition<'a> {
     /// The tiles.
     pub tree: &'a TileTree,

@@ -98,6 +98,7 @@ impl Query {
 
 /// What the selector made of a tile that it reached.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Decision {
     /// Outside the view.
     #[default]
@@ -133,6 +134,7 @@ pub struct Want {
 
 /// Why a tile is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Urgency {
     /// It is in view.
     InView,

@@ -1,5 +1,8 @@
 //! Turns a frame's items into culled, sorted draw calls, and records them.
 
+use std::cell::Cell;
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Vec4};
 use tegel_content::Topology;
@@ -106,6 +109,22 @@ impl Draw<'_> {
         pass.set_bind_group(2, &self.content.bindings[self.batch.binding], &[]);
     }
 
+    /// Binds its geometry, with the vertices in `slot`, and draws it with all else as it is set.
+    /// Returns the number of buffers that it bound.
+    pub(crate) fn issue(&self, pass: &mut wgpu::RenderPass, slot: u32) -> usize {
+        let Self { content, batch, .. } = self;
+        let slice = |range: &std::ops::Range<u64>| content.buffer.slice(range.clone());
+        pass.set_vertex_buffer(0, slice(&batch.instances));
+        if batch.shading.topology == Topology::Points {
+            pass.draw(0..3 * batch.count, 0..batch.instance_count);
+            return 1;
+        }
+        pass.set_vertex_buffer(slot, slice(&batch.vertices));
+        pass.set_index_buffer(slice(&batch.indices), batch.index_format);
+        pass.draw_indexed(0..batch.count, 0, 0..batch.instance_count);
+        3
+    }
+
     /// Whether it is drawn apart from the opaque stage, for eye-dome lighting.
     fn is_cloud(&self) -> bool {
         self.batch.spacing.is_some() && self.is_in(Stage::Opaque)
@@ -124,10 +143,22 @@ impl Draw<'_> {
     }
 }
 
+/// What a frame's contents asked of the GPU.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Calls {
+    pub(crate) draws: usize,
+    /// Pipelines, bind groups and buffers that were set.
+    pub(crate) state_changes: usize,
+}
+
 /// The batches that a window may show, nearest first.
 pub(crate) struct DrawList<'a> {
     draws: Vec<Draw<'a>>,
     uniforms: wgpu::BindGroup,
+    pipelines: Arc<ContentPipelines>,
+    pub(crate) flattens: bool,
+    /// Those that it has recorded.
+    pub(crate) calls: Cell<Calls>,
 }
 
 impl<'a> DrawList<'a> {
@@ -194,6 +225,9 @@ impl<'a> DrawList<'a> {
         Self {
             draws,
             uniforms: gpu.bind(&gpu.bindings.frame, parts),
+            pipelines: gpu.contents.clone(),
+            flattens: frame.flattens(),
+            calls: Cell::default(),
         }
     }
 
@@ -202,52 +236,70 @@ impl<'a> DrawList<'a> {
     }
 
     /// Records the opaque point clouds, which the opaque stage leaves out.
-    pub(crate) fn record_clouds(
-        &self,
-        pass: &mut wgpu::RenderPass,
-        pipelines: &mut ContentPipelines,
-        target: Target,
-    ) {
-        let draws = self.opaque(true).collect();
-        self.record_draws(draws, pass, pipelines, target, Stage::Opaque);
+    pub(crate) fn record_clouds(&self, pass: &mut wgpu::RenderPass, target: Target) {
+        self.record_draws(self.opaque(true), pass, target, Stage::Opaque);
     }
 
-    /// Records one stage: nearest first to spare hidden fragments, or farthest first to blend.
-    pub(crate) fn record(
-        &self,
-        pass: &mut wgpu::RenderPass,
-        pipelines: &mut ContentPipelines,
-        target: Target,
-        stage: Stage,
-    ) {
+    /// Records one stage.
+    pub(crate) fn record(&self, pass: &mut wgpu::RenderPass, target: Target, stage: Stage) {
         let belongs =
             |draw: &&Draw| draw.is_in(stage) && !(stage == Stage::Opaque && draw.is_cloud());
-        let mut draws: Vec<_> = self.draws.iter().filter(belongs).collect();
-        if stage == Stage::Translucent {
-            draws.reverse();
-        }
-        self.record_draws(draws, pass, pipelines, target, stage);
+        self.record_draws(self.draws.iter().filter(belongs), pass, target, stage);
     }
 
-    fn record_draws(
-        &self,
-        draws: Vec<&Draw>,
+    /// What blends goes farthest first. The rest goes pipeline by pipeline, and within each nearest
+    /// first, to spare hidden fragments. No state is set that the draw before has left.
+    fn record_draws<'b>(
+        &'b self,
+        draws: impl Iterator<Item = &'b Draw<'a>>,
         pass: &mut wgpu::RenderPass,
-        pipelines: &mut ContentPipelines,
         target: Target,
         stage: Stage,
     ) {
-        for draw in draws {
+        let mut variants = Vec::new();
+        let numbered = |draw: &'b Draw<'a>| {
+            let variant = Variant::new(
+                draw.batch.shading,
+                draw.mirrored,
+                stage,
+                target,
+                self.flattens,
+            );
+            let known = variants.iter().position(|&known| known == variant);
+            variants.extend(known.is_none().then_some(variant));
+            (known.unwrap_or(variants.len() - 1), draw)
+        };
+        let mut draws: Vec<_> = draws.map(numbered).collect();
+        match stage {
+            Stage::Translucent => draws.reverse(),
+            _ => draws.sort_by_key(|&(number, _)| number),
+        }
+        let pipelines: Vec<_> = variants.iter().map(|&it| self.pipelines.get(it)).collect();
+        let (mut pipeline, mut item, mut material) = (None, None, None);
+        let mut calls = self.calls.get();
+        for (number, draw) in draws {
             let Draw { content, batch, .. } = draw;
-            let variant = Variant::new(batch.shading, draw.mirrored, stage, target);
-            pass.set_pipeline(pipelines.get(variant));
-            if batch.shading.topology != Topology::Points {
+            if pipeline.replace(number) != pipeline {
+                pass.set_pipeline(&pipelines[number]);
+                calls.state_changes += 1;
+            }
+            if item.replace(draw.item) != item {
+                self.bind_item(pass, draw);
+                calls.state_changes += 2;
+            }
+            if material.replace((draw.item, batch.binding)) != material {
+                draw.bind_material(pass);
+                calls.state_changes += 1;
+            }
+            if variants[number].reads_uvs() {
                 pass.set_vertex_buffer(2, content.buffer.slice(batch.uvs.clone()));
                 pass.set_vertex_buffer(3, content.buffer.slice(batch.id_uvs.clone()));
+                calls.state_changes += 2;
             }
-            draw.bind_material(pass);
-            self.issue(pass, draw, 1);
+            calls.state_changes += draw.issue(pass, 1);
+            calls.draws += 1;
         }
+        self.calls.set(calls);
     }
 
     /// The opaque point clouds, or else all other draws that write depth.
@@ -256,19 +308,9 @@ impl<'a> DrawList<'a> {
             .filter(move |draw| draw.is_in(Stage::Opaque) && draw.is_cloud() == clouds)
     }
 
-    /// Binds a draw's content, with its vertices in `slot`, and draws it with the pipeline that is set.
-    pub(crate) fn issue(&self, pass: &mut wgpu::RenderPass, draw: &Draw, slot: u32) {
-        let Draw { content, batch, .. } = draw;
+    /// Binds the place and the style table of a draw's item.
+    pub(crate) fn bind_item(&self, pass: &mut wgpu::RenderPass, draw: &Draw) {
         pass.set_bind_group(0, &self.uniforms, &[draw.uniform]);
-        pass.set_bind_group(1, &content.styles.binding, &[]);
-        let slice = |range: &std::ops::Range<u64>| content.buffer.slice(range.clone());
-        pass.set_vertex_buffer(0, slice(&batch.instances));
-        if batch.shading.topology == Topology::Points {
-            pass.draw(0..3 * batch.count, 0..batch.instance_count);
-        } else {
-            pass.set_vertex_buffer(slot, slice(&batch.vertices));
-            pass.set_index_buffer(slice(&batch.indices), batch.index_format);
-            pass.draw_indexed(0..batch.count, 0, 0..batch.instance_count);
-        }
+        pass.set_bind_group(1, &draw.content.styles.binding, &[]);
     }
 }

@@ -2,6 +2,7 @@
 
 /// Why something could not be drawn.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum RenderError {
     /// There is nothing to draw with.
     #[error(
@@ -28,6 +29,10 @@ pub enum RenderError {
 }
 
 impl RenderError {
+    pub(crate) fn device(cause: impl ToString) -> Self {
+        Self::Device(cause.to_string())
+    }
+
     pub(crate) fn check_limit(what: &'static str, size: u64, limit: u64) -> Result<(), Self> {
         if size > limit {
             return Err(Self::TooLarge { what, size, limit });

@@ -3,6 +3,7 @@
 use glam::DMat4;
 use tegel_geo::View;
 
+use crate::pipelines::Target;
 use crate::{GpuContent, MapLayer, Overlay, Rasters, Rgba, Symbols, Theme};
 
 /// All that one picture shows.
@@ -13,14 +14,19 @@ pub struct Frame<'a> {
     /// The contents.
     pub items: &'a [Item<'a>],
     /// Vector tiles from the bottom up, all behind the contents.
+    #[doc(hidden)]
     pub maps: &'a [MapLayer<'a>],
     /// What [`Backdrop::Globe`] shows from afar, on the sea.
+    #[doc(hidden)]
     pub base_map: Option<&'a MapLayer<'a>>,
     /// Their labels and icons.
+    #[doc(hidden)]
     pub symbols: Symbols<'a>,
     /// Whether vector tiles show where they are cut.
+    #[doc(hidden)]
     pub subdivision: bool,
-    /// The rasters that lie on them and on the ground.
+    /// The rasters that lie on the contents and on the ground.
+    #[doc(hidden)]
     pub rasters: Option<&'a Rasters<'a>>,
     /// What shows where no content does.
     pub backdrop: Backdrop,
@@ -69,6 +75,20 @@ impl<'a> Frame<'a> {
             .rasters
             .is_some_and(|rasters| !rasters.layers.is_empty());
         self.base_map.is_some() || !self.maps.is_empty() || has_rasters
+    }
+
+    /// Whether contents move towards the flat map.
+    pub(crate) fn flattens(&self) -> bool {
+        self.flatness > 0.0
+    }
+
+    /// How it is drawn into a texture of `format`.
+    pub(crate) fn target(&self, format: wgpu::TextureFormat) -> Target {
+        let samples = match self.quality {
+            Quality::Full => 4,
+            Quality::Moving => 1,
+        };
+        Target { format, samples }
     }
 
     pub(crate) fn size(&self) -> [u32; 2] {

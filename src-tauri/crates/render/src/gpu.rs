@@ -1,10 +1,15 @@
 //! The connection to the graphics adapter.
 
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use crate::RenderError;
 use crate::bindings::Bindings;
 use crate::content::{Register, SharedTexture};
+use crate::pipelines::ContentPipelines;
+
+/// Longer than any frame, even a software GPU's: after this the GPU counts as hung.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A graphics device. Clones share it, and any thread may use it.
 #[derive(Clone)]
@@ -15,6 +20,8 @@ pub struct Gpu {
     pub(crate) queue: wgpu::Queue,
     pub(crate) bindings: Arc<Bindings>,
     pub(crate) textures: Arc<Register<SharedTexture>>,
+    pub(crate) contents: Arc<ContentPipelines>,
+    is_software: bool,
     /// Why the device was lost, once it is.
     loss: Arc<OnceLock<String>>,
 }
@@ -38,13 +45,16 @@ impl Gpu {
                 }),
             )
             .map_err(|error| RenderError::NoAdapter(error.to_string()))?;
+        let is_software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        let mut wanted = wgpu::Features::POLYGON_MODE_LINE;
+        wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, is_software);
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::POLYGON_MODE_LINE,
+            required_features: adapter.features() & wanted,
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
         }))
-        .map_err(|error| RenderError::Device(error.to_string()))?;
+        .map_err(RenderError::device)?;
 
         let loss = Arc::new(OnceLock::new());
         let record = Arc::clone(&loss);
@@ -53,6 +63,8 @@ impl Gpu {
         });
         let bindings = Arc::new(Bindings::new(&device, &queue));
         Ok(Self {
+            contents: Arc::new(ContentPipelines::new(&device, &bindings)),
+            is_software,
             instance,
             adapter,
             device,
@@ -77,7 +89,17 @@ impl Gpu {
 
     /// Whether the processor does the drawing.
     pub fn is_software(&self) -> bool {
-        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        self.is_software
+    }
+
+    /// Waits until the GPU has done all that it was given.
+    pub fn finish(&self) -> Result<(), RenderError> {
+        let until_done = wgpu::PollType::Wait {
+            submission_index: None,
+            timeout: Some(PATIENCE),
+        };
+        let done = self.device.poll(until_done);
+        done.map(drop).map_err(RenderError::device)
     }
 
     /// Whether [`crate::Frame::wireframe`] has any effect.
@@ -108,7 +130,7 @@ impl Gpu {
             cause = cause.or(pollster::block_on(scope.pop()));
         }
         match cause {
-            Some(error) => Err(RenderError::Device(error.to_string())),
+            Some(error) => Err(RenderError::device(error)),
             None => result,
         }
     }
@@ -120,6 +142,37 @@ impl Gpu {
             usage: usage | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
         })
+    }
+
+    /// Whether [`Self::filled`] writes straight into the GPU's memory, which is main memory then.
+    fn fills_directly(&self) -> bool {
+        (self.device.features()).contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS)
+    }
+
+    /// A buffer of `bytes`. An empty one could not be bound, so that holds a few zeros.
+    pub(crate) fn filled(&self, bytes: &[u8], mut usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        usage.set(wgpu::BufferUsages::MAP_WRITE, self.fills_directly());
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: (bytes.len() as u64).next_multiple_of(4).max(64),
+            usage,
+            mapped_at_creation: true,
+        });
+        // It cannot be mapped only if it could not be made, which `guarded` reports.
+        if let Ok(mut mapped) = buffer.get_mapped_range_mut(..) {
+            mapped.slice(..bytes.len()).copy_from_slice(bytes);
+            drop(mapped);
+            buffer.unmap();
+        }
+        buffer
+    }
+
+    /// Ends an upload. Writes wait in staging memory until a submission, and a frame may never
+    /// come. Where nothing was staged there is none, as lavapipe's would wait for the last frame.
+    pub(crate) fn end_upload(&self, wrote_textures: bool) {
+        if wrote_textures || !self.fills_directly() {
+            self.queue.submit([]);
+        }
     }
 
     /// A texture to render into, with `usage` besides.

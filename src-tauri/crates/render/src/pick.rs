@@ -57,7 +57,7 @@ impl Renderer {
                 .list(gpu, frame, &window, self.latitude.correction());
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
             let mut pass = begin_pass(&mut encoder, &readback.texture, None, &depth);
-            list.record(&mut pass, &mut self.contents, TARGET, Stage::Pick);
+            list.record(&mut pass, TARGET, Stage::Pick);
             for index in 0..frame.maps.len() {
                 self.maps
                     .record_layer(&mut pass, &maps, index, index as u32 + 1, TARGET);

@@ -1,13 +1,10 @@
 //! Reads a rendered texture back into memory.
 
 use std::sync::mpsc;
-use std::time::Duration;
 
 use crate::color::{LINEAR, to_srgb};
+use crate::gpu::PATIENCE;
 use crate::{Gpu, RenderError};
-
-/// Longer than any frame, even a software GPU's: after this the GPU counts as hung.
-const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A picture in memory.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -107,20 +104,13 @@ pub(crate) fn map_for_reading(
     gpu: &Gpu,
     buffer: &wgpu::Buffer,
 ) -> Result<wgpu::BufferView, RenderError> {
-    fn failed(error: impl ToString) -> RenderError {
-        RenderError::Device(error.to_string())
-    }
     let (mapped, wait) = mpsc::channel();
     buffer.map_async(wgpu::MapMode::Read, .., move |result| {
         // Nobody listens after a time-out.
         let _ = mapped.send(result);
     });
-    let until_done = wgpu::PollType::Wait {
-        submission_index: None,
-        timeout: Some(PATIENCE),
-    };
-    gpu.device.poll(until_done).map_err(failed)?;
-    (wait.recv_timeout(PATIENCE).map_err(failed)?).map_err(failed)?;
-
-    buffer.get_mapped_range(..).map_err(failed)
+    gpu.finish()?;
+    let mapped = wait.recv_timeout(PATIENCE).map_err(RenderError::device)?;
+    mapped.map_err(RenderError::device)?;
+    buffer.get_mapped_range(..).map_err(RenderError::device)
 }

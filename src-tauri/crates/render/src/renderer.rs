@@ -4,21 +4,20 @@ use wgpu::TextureUsages;
 
 use crate::bindings::FrameBuffer;
 use crate::camera::Window;
-use crate::draw_list::DrawList;
+use crate::draw_list::{Calls, DrawList};
 use crate::map::MapPainter;
 use crate::pipelines::{
-    BackdropPipeline, ContentPipelines, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline,
-    RasterPipelines, Stage, Target, begin_pass, set_rank,
+    BackdropPipeline, DEPTH_FORMAT, EyeDomePipeline, OverlayPipeline, RasterPipelines, Stage,
+    Stretcher, Target, begin_pass, set_rank,
 };
 use crate::projection::LatitudeProbe;
 use crate::readback::Readback;
-use crate::{Frame, Gpu, Image, Presenter, Quality, RenderError};
+use crate::{Frame, Gpu, Image, Presenter, RenderError};
 
 /// Draws frames. It keeps compiled pipelines and working textures from one to the next.
 pub struct Renderer {
     pub(crate) gpu: Gpu,
     pub(crate) uniforms: FrameBuffer,
-    pub(crate) contents: ContentPipelines,
     pub(crate) latitude: LatitudeProbe,
     pub(crate) maps: MapPainter,
     backdrop: BackdropPipeline,
@@ -27,6 +26,8 @@ pub struct Renderer {
     pub(crate) overlay: OverlayPipeline,
     /// For each quality, so that going back and forth between them allocates nothing.
     attachments: [Option<Attachments>; 2],
+    stretcher: Option<Stretcher>,
+    calls: Calls,
 }
 
 /// The textures that a pass needs besides its target.
@@ -56,7 +57,6 @@ impl Renderer {
         Self {
             gpu: gpu.clone(),
             uniforms: FrameBuffer::new(gpu, wgpu::BufferUsages::UNIFORM),
-            contents: ContentPipelines::new(gpu),
             latitude: LatitudeProbe::new(gpu),
             maps: MapPainter::new(gpu),
             backdrop: BackdropPipeline::new(gpu),
@@ -64,21 +64,27 @@ impl Renderer {
             eye_dome: EyeDomePipeline::new(gpu),
             overlay: OverlayPipeline::new(gpu),
             attachments: [None, None],
+            stretcher: None,
+            calls: Calls::default(),
         }
     }
 
     /// Fills `texture`, a render attachment of the view's size, with premultiplied alpha.
     pub fn draw(&mut self, frame: &Frame, texture: &wgpu::Texture) -> Result<(), RenderError> {
+        self.draw_then(frame, texture, |_, _| ())
+    }
+
+    /// Like [`Self::draw`]; what `then` records goes to the GPU in the same submission.
+    fn draw_then(
+        &mut self,
+        frame: &Frame,
+        texture: &wgpu::Texture,
+        then: impl FnOnce(&Gpu, &mut wgpu::CommandEncoder),
+    ) -> Result<(), RenderError> {
         let gpu = &self.gpu;
         self.latitude.update(gpu, frame, false)?;
         gpu.guarded(|| {
-            let target = Target {
-                format: texture.format(),
-                samples: match frame.quality {
-                    Quality::Full => 4,
-                    Quality::Moving => 1,
-                },
-            };
+            let target = frame.target(texture.format());
             let kept = &mut self.attachments[frame.quality as usize];
             let fits =
                 |kept: &Attachments| kept.target == target && kept.depth.size() == texture.size();
@@ -106,11 +112,11 @@ impl Renderer {
                     samples: 1,
                     ..target
                 };
-                list.record_clouds(&mut pass, &mut self.contents, target);
+                list.record_clouds(&mut pass, target);
                 (self.rasters).record_drapes(&mut pass, rasters.as_ref(), &list, target, true);
             }
             let mut pass = begin_pass(&mut encoder, texture, multisampled.as_ref(), depth);
-            list.record(&mut pass, &mut self.contents, target, Stage::Opaque);
+            list.record(&mut pass, target, Stage::Opaque);
             (self.rasters).record_drapes(&mut pass, rasters.as_ref(), &list, target, false);
             if list.has_clouds() {
                 self.eye_dome.record(&mut pass, frame, target);
@@ -131,12 +137,14 @@ impl Renderer {
             }
             (self.rasters).record_ground(&mut pass, ground, target, drawn..usize::MAX, &mut rank);
             set_rank(&mut pass, size, None);
-            list.record(&mut pass, &mut self.contents, target, Stage::Translucent);
+            list.record(&mut pass, target, Stage::Translucent);
             if frame.wireframe && gpu.draws_wireframe() {
-                list.record(&mut pass, &mut self.contents, target, Stage::Wire);
+                list.record(&mut pass, target, Stage::Wire);
             }
             self.overlay.record(gpu, &mut pass, frame, target);
             drop(pass);
+            self.calls = list.calls.get();
+            then(gpu, &mut encoder);
             gpu.queue.submit([encoder.finish()]);
             Ok(())
         })
@@ -147,12 +155,24 @@ impl Renderer {
         self.latitude.is_outdated()
     }
 
+    /// The draw calls that contents took in the last frame.
+    pub fn content_draws(&self) -> usize {
+        self.calls.draws
+    }
+
+    /// How often those set a pipeline, a bind group or a buffer.
+    pub fn content_state_changes(&self) -> usize {
+        self.calls.state_changes
+    }
+
     /// The draw calls that rasters took in the last frame.
+    #[doc(hidden)]
     pub fn raster_draws(&self) -> usize {
         self.rasters.draws
     }
 
     /// Adds an error to the shaders' `atan`, as some GPUs have, to test that it is corrected.
+    #[doc(hidden)]
     pub fn inject_atan_error(&mut self, radians: f32) {
         self.latitude.inject(radians);
     }
@@ -172,11 +192,33 @@ impl Renderer {
         frame: &Frame,
         presenter: &mut dyn Presenter,
     ) -> Result<(), RenderError> {
-        presenter.resize(frame.size());
-        if let Some(texture) = presenter.acquire(&self.gpu)? {
+        self.present_stretched(frame, frame.size(), presenter)
+    }
+
+    /// Like [`Self::present`], onto a presenter of `size`, over which the frame is stretched. A
+    /// view of half that size spares a slow GPU three quarters of its pixels.
+    pub fn present_stretched(
+        &mut self,
+        frame: &Frame,
+        size: [u32; 2],
+        presenter: &mut dyn Presenter,
+    ) -> Result<(), RenderError> {
+        presenter.resize(size);
+        let Some(texture) = presenter.acquire(&self.gpu)? else {
+            return Ok(());
+        };
+        let format = texture.format();
+        (self.gpu.contents).expect(frame.target(format), frame.flattens());
+        if size == frame.size() {
             self.draw(frame, &texture)?;
-            presenter.present(&self.gpu)?;
+        } else {
+            let stretcher =
+                Stretcher::fitted(self.stretcher.take(), &self.gpu, frame.size(), format)?;
+            self.draw_then(frame, &stretcher.small, |gpu, encoder| {
+                stretcher.record(gpu, encoder, &texture)
+            })?;
+            self.stretcher = Some(stretcher);
         }
-        Ok(())
+        presenter.present(&self.gpu)
     }
 }

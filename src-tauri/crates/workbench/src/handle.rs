@@ -69,6 +69,23 @@ impl Workbench {
         self.mailbox.post(Studio::redraw);
     }
 
+    /// For benchmarks: draws one frame at each longitude, latitude, height, heading and pitch of
+    /// `path`, without waiting for tiles. It gives each frame's `parts` in milliseconds, both by
+    /// `clock`, which is read on the studio's thread, and by the wall.
+    #[doc(hidden)]
+    pub fn time_flight(&self, path: Vec<[f64; 5]>, clock: fn() -> f64) -> Result<Vec<Value>> {
+        let (steps, (sender, frames)) = (path.len(), mpsc::channel());
+        (self.mailbox).ask(move |studio| studio.time_flight(path, clock, sender))?;
+        let frames: Vec<_> = frames.iter().collect();
+        if frames.len() < steps {
+            return Err(Problem::new(format!(
+                "frame {} of the flight was not drawn",
+                frames.len() + 1
+            )));
+        }
+        Ok(frames)
+    }
+
     /// Cancels the jobs, stores the camera, lets go of the presenter, and waits for all that.
     pub fn close(&self) {
         let (done, closed) = mpsc::channel();

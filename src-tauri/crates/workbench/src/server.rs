@@ -15,11 +15,11 @@ use axum::http::{HeaderMap, HeaderName, StatusCode, Uri, header};
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use bytes::Bytes;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use serde_json::{Value, json};
 use tegel_render::{Image, ReadbackPresenter};
+use tokio::sync::broadcast::error::RecvError;
 use tokio::sync::{broadcast, watch};
 
 use crate::runtime::runtime;
@@ -51,7 +51,7 @@ struct Door {
     workbench: Workbench,
     assets: Assets,
     token: String,
-    frames: watch::Receiver<Bytes>,
+    frames: watch::Receiver<Option<Arc<Image>>>,
 }
 
 impl Workbench {
@@ -61,7 +61,7 @@ impl Workbench {
         getrandom::fill(&mut secret)
             .map_err(|error| Problem::new(format!("cannot make a token: {error}")))?;
         let token = format!("{:032x}", u128::from_le_bytes(secret));
-        let (latest_frame, frames) = watch::channel(Bytes::new());
+        let (latest_frame, frames) = watch::channel(None);
         let door = Door {
             workbench: self.clone(),
             assets,
@@ -76,13 +76,7 @@ impl Workbench {
                 .with_state(Arc::new(door)),
         )?;
         self.attach_stretching(Box::new(ReadbackPresenter::new(move |image: Image| {
-            let message = [
-                &image.width.to_le_bytes()[..],
-                &image.height.to_le_bytes(),
-                &image.rgba,
-            ]
-            .concat();
-            latest_frame.send_replace(message.into());
+            latest_frame.send_replace(Some(Arc::new(image)));
         })));
         Ok(Server {
             page_url: format!("http://127.0.0.1:{port}/#token={token}"),
@@ -205,7 +199,15 @@ async fn converse(door: &Door, mut socket: WebSocket) {
         let outgoing = tokio::select! {
             // Events go first, so that a command's effects reach the page before its reply.
             biased;
-            Ok(event) = events.recv() => Message::text(event),
+            event = events.recv() => match event {
+                Ok(event) => Message::text(event),
+                // A page that fell behind may have missed the session, so that is sent again.
+                Err(RecvError::Lagged(_)) => {
+                    drop(door.workbench.call(json!({ "type": "hello" })));
+                    continue;
+                }
+                Err(RecvError::Closed) => return,
+            },
             Some(reply) = replies.next() => Message::text(reply),
             incoming = socket.recv() => {
                 match incoming {
@@ -217,8 +219,10 @@ async fn converse(door: &Door, mut socket: WebSocket) {
                 continue;
             }
             Ok(()) = frames.changed(), if !page_is_painting => {
+                let Some(image) = frames.borrow_and_update().clone() else { continue };
                 page_is_painting = true;
-                Message::Binary(frames.borrow_and_update().clone())
+                let [width, height] = [image.width, image.height].map(u32::to_le_bytes);
+                Message::binary([&width[..], &height, &image.rgba].concat())
             }
         };
         if socket.send(outgoing).await.is_err() {

@@ -74,6 +74,7 @@ fn corner(index: usize) -> DVec3 {
 
 impl PreparedContent {
     /// See [`Anchors`].
+    #[doc(hidden)]
     pub fn anchors(&self) -> Anchors {
         Anchors::new(&self.buffer, &self.batches, self.origin)
     }
@@ -89,6 +90,7 @@ impl OverlayUvs {
 impl Gpu {
     /// The anchors of a content whose geometry has left main memory. It waits for the GPU to hand
     /// that back, so it suits a worker thread.
+    #[doc(hidden)]
     pub fn read_anchors(&self, content: &GpuContent) -> Result<Anchors, RenderError> {
         if content.batches.is_empty() {
             return Ok(Anchors::new(&[], &[], content.origin));
@@ -104,6 +106,7 @@ impl Gpu {
     }
 
     /// Uploads a pair of texture coordinates in each of two projections for every anchor.
+    #[doc(hidden)]
     pub fn upload_uvs(&self, anchors: &Anchors, uvs: &[DVec4]) -> Result<OverlayUvs, RenderError> {
         let (mut packed, mut starts) = (Vec::<[f32; 4]>::new(), Vec::new());
         let pack = |uv: &DVec4| uv.as_vec4().to_array();
@@ -131,8 +134,8 @@ impl Gpu {
         );
         RenderError::check_limit("the overlays' coordinates in bytes", size as u64, limit)?;
         self.guarded(|| {
-            let buffer = self.buffer(size as u64, BufferUsages::VERTEX);
-            (self.queue).write_buffer(&buffer, 0, bytemuck::cast_slice(&packed));
+            let buffer = self.filled(bytemuck::cast_slice(&packed), BufferUsages::VERTEX);
+            self.end_upload(false);
             Ok(OverlayUvs { buffer, starts })
         })
     }

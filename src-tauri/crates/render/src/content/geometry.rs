@@ -83,8 +83,16 @@ pub(super) struct Packer {
 impl Packer {
     pub(super) fn new(content: &Content) -> Self {
         let first_vertex = content.placed_positions().next();
+        // Room for nearly all at once, as each growth would copy what is there.
+        let bytes = |primitive: &Primitive| {
+            primitive.positions.len() * size_of::<Vertex>()
+                + size_of_val(&primitive.uvs[..])
+                + size_of_val(&primitive.indices[..])
+                + primitive.instances.len() * size_of::<InstanceRecord>()
+                + 2 * BINDING_ALIGNMENT
+        };
         Self {
-            bytes: Vec::new(),
+            bytes: Vec::with_capacity(content.primitives.iter().map(bytes).sum()),
             origin: first_vertex.unwrap_or_default(),
         }
     }

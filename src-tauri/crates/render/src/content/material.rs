@@ -29,7 +29,7 @@ pub(crate) struct Shading {
 }
 
 impl Shading {
-    pub(super) fn needs_uvs(self) -> bool {
+    pub(crate) fn needs_uvs(self) -> bool {
         self.textured || self.maps || self.normal_map
     }
 }

@@ -2,6 +2,7 @@
 
 mod anchors;
 mod geometry;
+mod joining;
 mod material;
 mod prepare;
 mod sharing;

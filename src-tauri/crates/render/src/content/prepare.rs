@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::DVec3;
-use tegel_content::{Content, Material, Primitive, Topology};
+use tegel_content::{Content, Material, Topology};
 
 use super::geometry::{Batch, Packer};
+use super::joining::joined;
 use super::material::{self, TextureSlots};
 use super::style_table::StyleTable;
 use super::texture::{PreparedTexture, Textures};
@@ -32,7 +33,7 @@ pub(super) struct Binding {
 }
 
 impl PreparedContent {
-    /// Interleaves the vertices and makes the mipmaps.
+    /// Joins primitives, interleaves the vertices and makes the mipmaps.
     pub fn new(content: &Content) -> Self {
         let mut packer = Packer::new(content);
         let mut textures = Textures::new(&content.images);
@@ -41,7 +42,7 @@ impl PreparedContent {
         let (mut batches, mut bindings) = (Vec::new(), Vec::new());
         let plain = Material::default();
 
-        for primitive in content.primitives.iter().filter(|p| draws_something(p)) {
+        for primitive in &joined(content) {
             let material = content.materials.get(primitive.material).unwrap_or(&plain);
             let (shading, uniform, slots) = material::resolve(primitive, material, &mut textures);
             let material = materials
@@ -83,9 +84,4 @@ impl PreparedContent {
     pub(super) fn geometry_bytes(&self) -> u64 {
         self.buffer.len() as u64 + StyleTable::bytes_for(self.features)
     }
-}
-
-fn draws_something(primitive: &Primitive) -> bool {
-    let joined = primitive.topology == Topology::Points || !primitive.indices.is_empty();
-    joined && !primitive.positions.is_empty() && !primitive.instances.is_empty()
 }

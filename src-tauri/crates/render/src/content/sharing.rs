@@ -1,8 +1,9 @@
 //! Textures that several contents use, such as one atlas for a whole tileset, are held once.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Weak};
 
+use parking_lot::Mutex;
 use tegel_content::Image;
 
 use super::texture::Role;
@@ -24,16 +25,12 @@ impl<T> Default for Register<T> {
 }
 
 impl<T> Register<T> {
-    fn entries(&self) -> MutexGuard<'_, HashMap<Fingerprint, Weak<T>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub(super) fn find(&self, key: &Fingerprint) -> Option<Arc<T>> {
-        self.entries().get(key)?.upgrade()
+        self.0.lock().get(key)?.upgrade()
     }
 
     pub(super) fn add(&self, key: Fingerprint, value: T) -> Arc<T> {
-        let (mut entries, value) = (self.entries(), Arc::new(value));
+        let (mut entries, value) = (self.0.lock(), Arc::new(value));
         entries.retain(|_, entry| entry.strong_count() > 0);
         entries.insert(key, Arc::downgrade(&value));
         value
@@ -57,7 +54,8 @@ impl crate::Gpu {
     pub fn uncounted_bytes(&self) -> u64 {
         let live: Vec<_> = self
             .textures
-            .entries()
+            .0
+            .lock()
             .values()
             .filter_map(Weak::upgrade)
             .collect();

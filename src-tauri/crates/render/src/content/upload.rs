@@ -57,6 +57,8 @@ impl std::fmt::Debug for GpuContent {
 
 impl Gpu {
     /// Copies a content to the GPU. A texture too large for it is reduced until it fits.
+    ///
+    /// It also compiles the pipelines that presenting the content will take, so it suits a worker.
     pub fn upload(&self, content: &PreparedContent) -> Result<GpuContent, RenderError> {
         let size = content.buffer.len() as u64;
         let limit = self.device.limits().max_buffer_size;
@@ -68,14 +70,13 @@ impl Gpu {
                 | BufferUsages::UNIFORM
                 | BufferUsages::STORAGE
                 | BufferUsages::COPY_SRC;
-            let buffer = self.buffer(size, usage);
-            self.queue.write_buffer(&buffer, 0, &content.buffer);
+            let buffer = self.filled(&content.buffer, usage);
             let (textures, texture_bytes) = self.find_or_upload(&content.textures)?;
             let bindings = (content.bindings.iter())
                 .map(|binding| self.bind_material(binding, &buffer, &textures))
                 .collect();
-            // Writes wait in staging memory until a submission, and a frame may never come.
-            self.queue.submit([]);
+            self.end_upload(texture_bytes > 0);
+            self.contents.compile_for(&content.batches);
             Ok(GpuContent {
                 buffer,
                 origin: content.origin,

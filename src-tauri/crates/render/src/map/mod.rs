@@ -5,14 +5,14 @@ mod list;
 mod shapes;
 
 use tegel_map::Brush;
-use wgpu::{BindingType, BufferUsages};
+use wgpu::BufferUsages;
 
 pub(crate) use base::Underlay;
 pub use base::base_map_opacity;
 use list::{Draw, Geometry, Ink, Lister};
 pub use shapes::GpuShapes;
 
-use crate::bindings::{FrameBuffer, layout, part_of};
+use crate::bindings::{FrameBuffer, MOVING_UNIFORM, layout, part_of};
 use crate::camera::Window;
 use crate::pipelines::{MapPipelines, Target, set_fine_rank};
 use crate::projection::{Correction, PlacementBuffers, Placements};
@@ -20,12 +20,6 @@ use crate::{Frame, Gpu};
 
 /// As many rectangles as 16-bit indices reach, short of the greatest.
 const QUADS: u32 = (1 << 14) - 1;
-
-const INK: BindingType = BindingType::Buffer {
-    ty: wgpu::BufferBindingType::Uniform,
-    has_dynamic_offset: true,
-    min_binding_size: None,
-};
 
 /// Vector tiles that do not overlap each other.
 #[derive(Default)]
@@ -69,7 +63,7 @@ pub(crate) struct MapList<'a> {
 
 impl MapPainter {
     pub(crate) fn new(gpu: &Gpu) -> Self {
-        let ink_layout = layout(&gpu.device, &[INK]);
+        let ink_layout = layout(&gpu.device, &[MOVING_UNIFORM]);
         let corners = |quad: u16| [0, 1, 2, 2, 1, 3].map(|corner| 4 * quad + corner);
         let quads: Vec<_> = (0..QUADS as u16).map(corners).collect();
         let unstyled = gpu.filled(&[], BufferUsages::STORAGE);

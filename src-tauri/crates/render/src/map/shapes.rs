@@ -2,7 +2,6 @@
 
 use tegel_map::{Meshes, Part, TileAddress};
 use wgpu::BufferUsages;
-use wgpu::util::DeviceExt;
 
 use crate::{Gpu, RenderError};
 
@@ -35,6 +34,7 @@ impl GpuShapes {
 
 impl Gpu {
     /// Copies a vector tile's meshes to the GPU.
+    #[doc(hidden)]
     pub fn upload_shapes(
         &self,
         address: TileAddress,
@@ -56,19 +56,8 @@ impl Gpu {
                 parts: meshes.parts.clone(),
                 bytes,
             };
-            // Writes wait in staging memory until a submission, and a frame may never come.
-            self.queue.submit([]);
+            self.end_upload(false);
             Ok(shapes)
         })
-    }
-
-    /// A buffer of `bytes`. An empty one could not be bound, so that holds a few zeros.
-    pub(super) fn filled(&self, bytes: &[u8], usage: BufferUsages) -> wgpu::Buffer {
-        self.device
-            .create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: None,
-                contents: if bytes.is_empty() { &[0; 64] } else { bytes },
-                usage,
-            })
     }
 }

@@ -4,8 +4,8 @@ use tegel_content::Topology;
 use wgpu::vertex_attr_array;
 
 use super::content::{INSTANCES, Stage, Variant};
-use super::{Family, Recipe, wgsl};
-use crate::Gpu;
+use super::{Recipe, Shader, wgsl};
+use crate::bindings::Bindings;
 use crate::content::Vertex;
 
 const fn stream(
@@ -19,22 +19,35 @@ const fn stream(
     })
 }
 
-pub(super) const VERTICES: Option<wgpu::VertexBufferLayout> = stream(
-    size_of::<Vertex>(),
-    &vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Unorm8x4, 3 => Uint32],
-);
+const ATTRIBUTES: &[wgpu::VertexAttribute] =
+    &vertex_attr_array![0 => Float32x3, 1 => Snorm8x4, 2 => Unorm8x4, 3 => Uint32];
+const UVS: &[wgpu::VertexAttribute] = &vertex_attr_array![4 => Float32x2];
+const ID_UVS: &[wgpu::VertexAttribute] = &vertex_attr_array![5 => Float32x2];
 
-const BUFFERS: &[Option<wgpu::VertexBufferLayout>] = &[
+pub(super) const VERTICES: Option<wgpu::VertexBufferLayout> =
+    stream(size_of::<Vertex>(), ATTRIBUTES);
+
+const WITH_UVS: &[Option<wgpu::VertexBufferLayout>] =
+    &[Some(INSTANCES), VERTICES, stream(8, UVS), stream(8, ID_UVS)];
+
+/// The shader declares texture coordinates even where it ignores them. They are then read from the
+/// start of the vertex, which saves binding two more buffers for each draw.
+const WITHOUT_UVS: &[Option<wgpu::VertexBufferLayout>] = &[
     Some(INSTANCES),
-    VERTICES,
-    stream(8, &vertex_attr_array![4 => Float32x2]),
-    stream(8, &vertex_attr_array![5 => Float32x2]),
+    stream(size_of::<Vertex>(), ALL_IN_THE_VERTEX),
+];
+const ALL_IN_THE_VERTEX: &[wgpu::VertexAttribute] = &[
+    ATTRIBUTES[0],
+    ATTRIBUTES[1],
+    ATTRIBUTES[2],
+    ATTRIBUTES[3],
+    UVS[0],
+    ID_UVS[0],
 ];
 
-pub(super) fn family(gpu: &Gpu) -> Family<Variant> {
-    let layouts = &gpu.bindings;
+pub(super) fn shader(device: &wgpu::Device, layouts: &Bindings) -> Shader {
     let groups = [&layouts.frame, &layouts.styles, &layouts.mesh];
-    Family::new(gpu, "mesh", wgsl!("content.wgsl", "mesh.wgsl"), &groups)
+    Shader::new(device, "mesh", wgsl!("content.wgsl", "mesh.wgsl"), &groups)
 }
 
 pub(super) fn recipe(variant: Variant) -> Recipe {
@@ -54,7 +67,11 @@ pub(super) fn recipe(variant: Variant) -> Recipe {
     recipe
         .overrides
         .extend(switches.map(|(name, on)| (name, f64::from(on))));
-    recipe.buffers = BUFFERS;
+    recipe.buffers = if variant.reads_uvs() {
+        WITH_UVS
+    } else {
+        WITHOUT_UVS
+    };
 
     let primitive = &mut recipe.primitive;
     if lines {

@@ -9,10 +9,12 @@ mod overlay;
 mod points;
 mod projected;
 mod raster;
+mod stretch;
 mod symbols;
 
 use std::collections::HashMap;
 use std::hash::Hash;
+use std::sync::OnceLock;
 
 pub(crate) use backdrop::BackdropPipeline;
 pub(crate) use content::{ContentPipelines, Stage, Variant};
@@ -22,6 +24,7 @@ pub(crate) use overlay::{OverlayPipeline, OverlayVertex};
 pub(crate) use projected::{ProbePipeline, set_fine_rank, set_rank};
 use projected::{Projected, projected};
 pub(crate) use raster::RasterPipelines;
+pub(crate) use stretch::Stretcher;
 pub(crate) use symbols::SymbolVertex;
 
 use crate::Gpu;
@@ -77,13 +80,18 @@ impl Recipe {
     }
 }
 
-/// A shader, and the pipelines that have been made of it so far.
-struct Family<Key> {
+/// A shader, which is parsed when a pipeline is first made of it.
+struct Shader {
     device: wgpu::Device,
     name: &'static str,
     source: &'static str,
     layout: wgpu::PipelineLayout,
-    module: Option<wgpu::ShaderModule>,
+    module: OnceLock<wgpu::ShaderModule>,
+}
+
+/// A shader, and the pipelines that have been made of it so far.
+struct Family<Key> {
+    shader: Shader,
     pipelines: HashMap<Key, wgpu::RenderPipeline>,
 }
 
@@ -94,84 +102,91 @@ impl<Key: Eq + Hash> Family<Key> {
         source: &'static str,
         groups: &[&wgpu::BindGroupLayout],
     ) -> Self {
+        Self {
+            shader: Shader::new(&gpu.device, name, source, groups),
+            pipelines: HashMap::new(),
+        }
+    }
+
+    fn get(&mut self, key: Key, recipe: impl FnOnce() -> Recipe) -> &wgpu::RenderPipeline {
+        (self.pipelines.entry(key)).or_insert_with(|| self.shader.compile(recipe()))
+    }
+}
+
+impl Shader {
+    fn new(
+        device: &wgpu::Device,
+        name: &'static str,
+        source: &'static str,
+        groups: &[&wgpu::BindGroupLayout],
+    ) -> Self {
         let layout = wgpu::PipelineLayoutDescriptor {
             label: Some(name),
             bind_group_layouts: &groups.iter().copied().map(Some).collect::<Vec<_>>(),
             immediate_size: 0,
         };
         Self {
-            device: gpu.device.clone(),
+            device: device.clone(),
             name,
             source,
-            layout: gpu.device.create_pipeline_layout(&layout),
-            module: None,
-            pipelines: HashMap::new(),
+            layout: device.create_pipeline_layout(&layout),
+            module: OnceLock::new(),
         }
     }
 
-    fn get(&mut self, key: Key, recipe: impl FnOnce() -> Recipe) -> &wgpu::RenderPipeline {
-        self.pipelines.entry(key).or_insert_with(|| {
-            let module = self.module.get_or_insert_with(|| {
-                self.device
-                    .create_shader_module(wgpu::ShaderModuleDescriptor {
-                        label: Some(self.name),
-                        source: wgpu::ShaderSource::Wgsl(self.source.into()),
-                    })
-            });
-            compile(&self.device, self.name, &self.layout, module, recipe())
-        })
-    }
-}
-
-fn compile(
-    device: &wgpu::Device,
-    name: &str,
-    layout: &wgpu::PipelineLayout,
-    module: &wgpu::ShaderModule,
-    mut recipe: Recipe,
-) -> wgpu::RenderPipeline {
-    use wgpu::TextureFormat::{Bgra8Unorm, Rgb10a2Unorm, Rgba8Unorm};
-    let Target { format, samples } = recipe.target;
-    let encodes = matches!(format, Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm);
-    recipe.overrides.push(("ENCODE_SRGB", encodes.into()));
-    let options = wgpu::PipelineCompilationOptions {
-        constants: &recipe.overrides,
-        ..Default::default()
-    };
-    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: Some(name),
-        layout: Some(layout),
-        vertex: wgpu::VertexState {
-            module,
-            entry_point: Some(recipe.vertex),
-            compilation_options: options.clone(),
-            buffers: recipe.buffers,
-        },
-        primitive: recipe.primitive,
-        depth_stencil: Some(wgpu::DepthStencilState {
-            format: DEPTH_FORMAT,
-            depth_write_enabled: Some(recipe.writes_depth),
-            depth_compare: Some(recipe.depth_test),
-            stencil: Default::default(),
-            bias: Default::default(),
-        }),
-        multisample: wgpu::MultisampleState {
-            count: samples,
+    fn compile(&self, mut recipe: Recipe) -> wgpu::RenderPipeline {
+        use wgpu::TextureFormat::{Bgra8Unorm, Rgb10a2Unorm, Rgba8Unorm};
+        let module = self.module.get_or_init(|| {
+            self.device
+                .create_shader_module(wgpu::ShaderModuleDescriptor {
+                    label: Some(self.name),
+                    source: wgpu::ShaderSource::Wgsl(self.source.into()),
+                })
+        });
+        let Target { format, samples } = recipe.target;
+        let encodes = matches!(format, Rgba8Unorm | Bgra8Unorm | Rgb10a2Unorm);
+        recipe.overrides.push(("ENCODE_SRGB", encodes.into()));
+        let options = wgpu::PipelineCompilationOptions {
+            constants: &recipe.overrides,
             ..Default::default()
-        },
-        fragment: Some(wgpu::FragmentState {
-            module,
-            entry_point: Some(recipe.fragment),
-            compilation_options: options,
-            targets: &[Some(wgpu::ColorTargetState {
-                format,
-                blend: (recipe.blends).then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-                write_mask: wgpu::ColorWrites::ALL,
-            })],
-        }),
-        multiview_mask: None,
-        cache: None,
-    })
+        };
+        self.device
+            .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label: Some(self.name),
+                layout: Some(&self.layout),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some(recipe.vertex),
+                    compilation_options: options.clone(),
+                    buffers: recipe.buffers,
+                },
+                primitive: recipe.primitive,
+                depth_stencil: Some(wgpu::DepthStencilState {
+                    format: DEPTH_FORMAT,
+                    depth_write_enabled: Some(recipe.writes_depth),
+                    depth_compare: Some(recipe.depth_test),
+                    stencil: Default::default(),
+                    bias: Default::default(),
+                }),
+                multisample: wgpu::MultisampleState {
+                    count: samples,
+                    ..Default::default()
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some(recipe.fragment),
+                    compilation_options: options,
+                    targets: &[Some(wgpu::ColorTargetState {
+                        format,
+                        blend: (recipe.blends)
+                            .then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                        write_mask: wgpu::ColorWrites::ALL,
+                    })],
+                }),
+                multiview_mask: None,
+                cache: None,
+            })
+    }
 }
 
 /// Begins a pass with colour cleared to nothing and depth to infinitely far.

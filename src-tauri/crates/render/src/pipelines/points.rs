@@ -1,13 +1,17 @@
 //! The pipeline of points.
 
 use super::content::{INSTANCES, Variant};
-use super::{Family, Recipe, wgsl};
-use crate::Gpu;
+use super::{Recipe, Shader, wgsl};
+use crate::bindings::Bindings;
 
-pub(super) fn family(gpu: &Gpu) -> Family<Variant> {
-    let layouts = &gpu.bindings;
+pub(super) fn shader(device: &wgpu::Device, layouts: &Bindings) -> Shader {
     let groups = [&layouts.frame, &layouts.styles, &layouts.points];
-    Family::new(gpu, "points", wgsl!("content.wgsl", "points.wgsl"), &groups)
+    Shader::new(
+        device,
+        "points",
+        wgsl!("content.wgsl", "points.wgsl"),
+        &groups,
+    )
 }
 
 pub(super) fn recipe(variant: Variant) -> Recipe {

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use tegel_content::Topology;
-use wgpu::util::DeviceExt;
 use wgpu::{BufferUsages, VertexAttribute, VertexBufferLayout, VertexStepMode, vertex_attr_array};
 
 use super::content::INSTANCES;
@@ -57,6 +56,7 @@ struct Variant {
     topology: Topology,
     has_own_uvs: bool,
     shades_walls: bool,
+    flattens: bool,
     target: Target,
 }
 
@@ -76,6 +76,7 @@ impl Variant {
             depth_test: wgpu::CompareFunction::Equal,
             ..Recipe::new(self.target)
         };
+        recipe.overrides.push(("FLATTENS", self.flattens.into()));
         if self.topology != Topology::Points {
             let switches = [
                 ("PER_VERTEX", self.has_own_uvs),
@@ -153,11 +154,7 @@ impl RasterPipelines {
             layout,
             buffer: FrameBuffer::new(gpu, BufferUsages::UNIFORM | BufferUsages::STORAGE),
             placements: PlacementBuffers::new(gpu),
-            grid: (gpu.device).create_buffer_init(&wgpu::util::BufferInitDescriptor {
-                label: None,
-                contents: bytemuck::cast_slice(&indices),
-                usage: BufferUsages::INDEX,
-            }),
+            grid: gpu.filled(bytemuck::cast_slice(&indices), BufferUsages::INDEX),
             border: 6 * u32::from(CELLS * CELLS)..indices.len() as u32,
             draws: 0,
         }
@@ -243,6 +240,7 @@ impl RasterPipelines {
                         topology,
                         has_own_uvs: draw.batch.has_own_uvs(),
                         shades_walls: draped.shades_walls && topology == Topology::Triangles,
+                        flattens: list.flattens,
                         target,
                     };
                     let (family, group) = match topology {
@@ -255,7 +253,8 @@ impl RasterPipelines {
                     pass.set_pipeline(family.get(variant, || variant.recipe()));
                     rasters.staged.bind(pass, group, layer, *uniform);
                     pass.set_vertex_buffer(1, draped.uvs.buffer.slice(start..));
-                    list.issue(pass, draw, 2);
+                    list.bind_item(pass, draw);
+                    draw.issue(pass, 2);
                     self.draws += 1;
                 }
             }

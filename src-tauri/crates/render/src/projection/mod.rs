@@ -42,7 +42,7 @@ impl Frame<'_> {
     }
 
     /// The height at which map layers lie.
-    pub fn map_height(&self) -> f64 {
+    pub(crate) fn map_height(&self) -> f64 {
         (self.ground).min(Geodetic::from_ecef(self.view.position).height - CLEARANCE)
     }
 }

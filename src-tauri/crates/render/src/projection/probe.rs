@@ -11,6 +11,7 @@ use wgpu::{BufferAsyncError, BufferUsages, TextureUsages};
 use super::tile::{TileRecord, unclamped};
 use super::{PlacementBuffers, Placements};
 use crate::camera::Window;
+use crate::gpu::PATIENCE;
 use crate::pipelines::{DEPTH_FORMAT, ProbePipeline, begin_pass};
 use crate::{Frame, Gpu, RenderError};
 
@@ -18,8 +19,6 @@ use crate::{Frame, Gpu, RenderError};
 const PERIOD: Duration = Duration::from_secs(1);
 /// Or when the eye has moved this far on the map from 0 to 1: 4 km at the equator.
 const STRIDE: f32 = 1e-4;
-/// Longer than any GPU takes for one pixel.
-const PATIENCE: Duration = Duration::from_secs(300);
 
 /// What `projectTile` adds to each latitude.
 #[derive(Clone, Copy, Debug, Default)]
@@ -128,27 +127,25 @@ impl LatitudeProbe {
     }
 
     fn receive(&mut self, gpu: &Gpu, waits: bool) -> Result<(), RenderError> {
-        fn failed(error: impl ToString) -> RenderError {
-            RenderError::Device(error.to_string())
-        }
         let Some(pending) = self.pending.take() else {
             return Ok(());
         };
-        let until_done = wgpu::PollType::Wait {
-            submission_index: None,
-            timeout: Some(PATIENCE),
+        let patience = if waits {
+            gpu.finish()?;
+            PATIENCE
+        } else {
+            (gpu.device.poll(wgpu::PollType::Poll)).map_err(RenderError::device)?;
+            Duration::ZERO
         };
-        let (poll, patience) = match waits {
-            true => (until_done, PATIENCE),
-            false => (wgpu::PollType::Poll, Duration::ZERO),
-        };
-        gpu.device.poll(poll).map_err(failed)?;
         let Ok(mapped) = pending.mapped.recv_timeout(patience) else {
             self.pending = Some(pending);
             return Ok(());
         };
-        mapped.map_err(failed)?;
-        let bytes = pending.buffer.get_mapped_range(..).map_err(failed)?;
+        mapped.map_err(RenderError::device)?;
+        let bytes = pending
+            .buffer
+            .get_mapped_range(..)
+            .map_err(RenderError::device)?;
         let [cos, sin] = bytemuck::pod_read_unaligned::<[f32; 2]>(&bytes).map(f64::from);
         let exact = mercator::from_unit(DVec2::new(0.0, pending.row.into())).lat;
         self.correction.radians = (exact - sin.atan2(cos)) as f32;

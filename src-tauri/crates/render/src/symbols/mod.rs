@@ -104,6 +104,7 @@ pub struct PlacedSymbol {
 
 impl Renderer {
     /// The symbols that found room in the last frame, in the order in which they did.
+    #[doc(hidden)]
     pub fn symbols(&self) -> &[PlacedSymbol] {
         &self.overlay.symbols.placer.placed
     }

@@ -196,10 +196,6 @@ wire! {
         pub frame_ms: f64,
         /// Staging and mapping within it.
         pub engine_ms: f64,
-        /// For benchmarks, each frame since the last status: the milliseconds of selecting, planning
-        /// and uploading that led to it, and of drawing it.
-        #[ts(skip)]
-        pub frame_times: Vec<[f64; 2]>,
         /// Requests so far.
         pub requests: usize,
         /// Those that the cache answered.

@@ -90,6 +90,8 @@ wire! {
         /// Errors as `geometricError / distance` instead of pixels.
         pub factor_one: bool,
         pub isolate: Option<Isolate>,
+        /// The camera jumps where it would fly.
+        pub reduced_motion: bool,
     }
 
     /// The shape that the Earth is shown in.
@@ -184,6 +186,7 @@ impl Default for Display {
             max_sse: 16.0,
             factor_one: false,
             isolate: None,
+            reduced_motion: false,
         }
     }
 }

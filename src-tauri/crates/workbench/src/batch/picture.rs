@@ -1,6 +1,6 @@
 //! The viewport's picture as a PNG, once loading has settled.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use tegel_geo::View;
@@ -9,7 +9,8 @@ use tegel_render::{Backdrop, Frame, Gpu, Renderer};
 use super::Batch;
 use super::stage::Stage;
 use crate::api::{CameraPose, ColorBy, Display, IndexState, MapProjection};
-use crate::camera::{Camera, is_on_earth};
+use crate::camera::{Camera, FOV_DEGREES, is_on_earth};
+use crate::output::Staged;
 use crate::picture::{Picture, Subject};
 use crate::stream::{Decoding, LayerView};
 use crate::{Problem, Result};
@@ -39,9 +40,26 @@ pub struct PictureOptions {
     pub max_sse: f64,
 }
 
+impl Default for PictureOptions {
+    fn default() -> Self {
+        let display = Display::default();
+        Self {
+            size: [1280, 720],
+            view: None,
+            fov: FOV_DEGREES,
+            projection: display.projection,
+            basemap: display.basemap,
+            symbol_boxes: display.symbol_boxes,
+            color_by: display.color_by,
+            max_sse: display.max_sse,
+        }
+    }
+}
+
 /// What the picture shows.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct PictureReport {
     /// The tiles drawn.
     pub tiles: usize,
@@ -70,8 +88,46 @@ impl Batch {
         replace: bool,
     ) -> Result<PictureReport> {
         let staged = self.stage(target, replace)?;
+        Sitting::new(self)?.draw(options, staged, target)
+    }
+
+    /// Like [`Self::render`] for each picture in turn, but the inputs are opened once, and tiles
+    /// and pipelines are kept from one picture to the next.
+    pub fn render_each(
+        &self,
+        pictures: &[(PictureOptions, PathBuf)],
+        replace: bool,
+    ) -> Result<Vec<PictureReport>> {
+        let mut sitting = Sitting::new(self)?;
+        let draw = |(options, target): &(PictureOptions, PathBuf)| {
+            sitting.draw(options, self.stage(target, replace)?, target)
+        };
+        pictures.iter().map(draw).collect()
+    }
+}
+
+/// The open inputs, and the renderer that draws them.
+struct Sitting {
+    stage: Stage,
+    renderer: Renderer,
+}
+
+impl Sitting {
+    fn new(batch: &Batch) -> Result<Self> {
         let gpu = Gpu::new()?;
-        let mut stage = Stage::new(self, Some(gpu.clone()), Decoding::Whole)?;
+        Ok(Self {
+            renderer: Renderer::new(&gpu),
+            stage: Stage::new(batch, Some(gpu), Decoding::Whole)?,
+        })
+    }
+
+    fn draw(
+        &mut self,
+        options: &PictureOptions,
+        staged: Staged,
+        target: &Path,
+    ) -> Result<PictureReport> {
+        let Self { stage, renderer } = self;
         let volumes: Vec<_> = stage.views().iter().filter_map(LayerView::volume).collect();
         let view_of = |camera: Camera| View {
             fov_y_degrees: options.fov,
@@ -91,9 +147,7 @@ impl Batch {
             }
         };
         let view = view_of(camera);
-        if camera.on_earth {
-            stage.flatness = options.projection.flatness();
-        }
+        stage.flatness = f64::from(camera.on_earth) * options.projection.flatness();
         stage.on_earth = camera.on_earth;
         let mut max_sse = options.max_sse;
         stage.look(view, max_sse, options.basemap)?;
@@ -106,16 +160,18 @@ impl Batch {
                 && stage.draping.bytes() == 0
                 && stage.faults().is_empty()
         };
-        while options.view.is_none() && max_sse > LEAST_SSE && is_blank(&stage) {
+        while options.view.is_none() && max_sse > LEAST_SSE && is_blank(stage) {
             max_sse /= 2.0;
             stage.look(view, max_sse, options.basemap)?;
         }
+        let mut warnings = stage.warnings.clone();
         if max_sse < options.max_sse {
             let asked = options.max_sse;
-            stage.warnings.push(format!("no tile is drawn at a maximum error of {asked} px from here, so {max_sse} px was used"));
+            warnings.push(format!("no tile is drawn at a maximum error of {asked} px from here, so {max_sse} px was used"));
         }
 
-        if options.basemap && camera.on_earth {
+        let has_base_map = options.basemap && camera.on_earth;
+        if has_base_map {
             stage.load_base_map(view)?;
         }
         let (layers, faults) = (stage.views(), stage.faults());
@@ -128,7 +184,7 @@ impl Batch {
         };
         let subject = Subject {
             layers: &layers,
-            base_map: stage.base_map.view(),
+            base_map: stage.base_map.view().filter(|_| has_base_map),
             display: &display,
             selection: None,
             shows_plan: false,
@@ -147,7 +203,7 @@ impl Batch {
         } else {
             Backdrop::Transparent
         };
-        let (mut renderer, rasters) = (Renderer::new(&gpu), stage.draping.rasters(&picture.owners));
+        let rasters = stage.draping.rasters(&picture.owners);
         let pixels = renderer.read(&Frame {
             backdrop,
             rasters: rasters.as_ref(),
@@ -187,7 +243,7 @@ impl Batch {
             raster_draws: renderer.raster_draws(),
             texture_bytes: stage.draping.bytes(),
             view: [x, y, z, heading, pitch],
-            warnings: [stage.warnings.clone(), faults].concat(),
+            warnings: [warnings, faults].concat(),
         })
     }
 }

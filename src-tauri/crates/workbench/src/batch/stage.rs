@@ -136,7 +136,8 @@ impl Stage {
         loop {
             self.watch.report("Loading", 0, 0)?;
             self.arrivals.try_iter().for_each(drop);
-            for stream in &mut self.streams {
+            for (id, stream) in (1..).zip(&mut self.streams) {
+                stream.host.prepares_drapes = self.draping.lies_on(id);
                 stream.absorb();
                 stream.tick();
             }

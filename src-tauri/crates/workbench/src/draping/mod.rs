@@ -23,15 +23,15 @@ use tegel_raster::TileKey;
 use tegel_render::{DrapedItem, MOST_RASTER_LAYERS, RasterLayer, Rasters, VirtualTexture};
 
 use crate::api::{IndexState, LayerId, LayerSettings};
-use crate::stream::{LayerView, Loaded, Loading, PaintedLayers};
+use crate::stream::{LayerView, Loaded, Loading, PaintedLayers, Part};
 use coverage::Fit;
 use ground::Plot;
 pub(crate) use look::{proposed_look, ramps};
 use sheet::Sheet;
 pub(crate) use surface::SurfaceSlot;
 
-/// Bytes handed to the GPU in one round.
-const UPLOAD_BUDGET: u64 = 16 << 20;
+/// Bytes handed to the GPU in one round: eight tiles of colour.
+const UPLOAD_BUDGET: u64 = 2 << 20;
 /// The loads of all layers together. Each layer may always have one.
 const MOST_LOADS: usize = 96;
 
@@ -105,7 +105,7 @@ impl Draping {
         let most = settings.scheduler.max_loads.unwrap_or(share).min(share);
         for sheet in &mut self.sheets {
             while uploaded < UPLOAD_BUDGET
-                && let Some(bytes) = sheet.absorb(texture, settings.retry)
+                && let Some(bytes) = Part::Upload.time(|| sheet.absorb(texture, settings.retry))
             {
                 (uploaded, any) = (uploaded + bytes, true);
             }
@@ -166,14 +166,12 @@ impl Draping {
         self.pairs.clear();
         for (place, (layer, _)) in stack.iter().enumerate() {
             let is_3d = !layer.host.is_raster() && !layer.host.is_vector_map();
-            let before = self.pairs.len();
             for sheet in self.sheets.iter().filter(|_| is_3d) {
                 let is_below = stack[place..].iter().any(|(above, _)| above.id == sheet.id);
                 if sheet.drapes(is_below, layer.is_terrain()) {
                     self.pairs.insert((sheet.id, layer.id));
                 }
             }
-            layer.host.is_draped.set(self.pairs.len() > before);
         }
         // A second, flat copy under the terrain would show from beyond the terrain's edge.
         let layers = || stack.iter().map(|(layer, _)| layer);
@@ -183,6 +181,11 @@ impl Draping {
             sheet.settings.ground &=
                 !raster.is_some_and(|raster| below.any(|layer| ground::carries(layer, raster)));
         }
+    }
+
+    /// Whether any raster lies on a 3D layer.
+    pub fn lies_on(&self, layer: LayerId) -> bool {
+        (self.sheets.iter()).any(|sheet| self.pairs.contains(&(sheet.id, layer)))
     }
 
     fn digest(&self, stack: &Stack, view: &View, numbers: [f64; 3]) -> u64 {
@@ -211,7 +214,7 @@ impl Draping {
         }
         for (layer, _) in stack {
             layer.id.hash(&mut hasher);
-            if layer.host.is_draped.get() {
+            if self.lies_on(layer.id) {
                 let selector = layer.mapper.settings().selector;
                 (selector.max_error.to_bits(), selector.metric as u8).hash(&mut hasher);
                 layer.mapper.shown().len().hash(&mut hasher);
@@ -229,17 +232,18 @@ impl Draping {
     /// Finds the windows that each sheet would like.
     fn plan(&mut self, stack: &Stack, view: &View, eye: &Viewpoint) {
         let mut targets = Vec::new();
-        self.awaits_surfaces = false;
-        for (layer, _) in stack.iter().filter(|(layer, _)| layer.host.is_draped.get()) {
+        let mut awaits_surfaces = false;
+        for (layer, _) in stack.iter().filter(|(layer, _)| self.lies_on(layer.id)) {
             for tile in layer.tiles_to_drape() {
                 for loaded in layer.host.contents(tile) {
                     // Looked at first: one that ends in between has changed the digest by then.
-                    self.awaits_surfaces |= !loaded.surface.is_known();
+                    awaits_surfaces |= !loaded.surface.is_known();
                     SurfaceSlot::ask(loaded, &self.loading);
                 }
                 targets.extend(layer.targets(tile, view).into_iter().map(|t| (layer.id, t)));
             }
         }
+        self.awaits_surfaces = awaits_surfaces;
         for sheet in &mut self.sheets {
             let id = sheet.id;
             let own = (targets.iter()).filter(|(layer, _)| self.pairs.contains(&(id, *layer)));

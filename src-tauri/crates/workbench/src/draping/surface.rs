@@ -3,14 +3,13 @@
 //! While a layer is draped they are made as each content loads. For a content that came earlier
 //! the GPU hands the vertices back, so that a new overlay reloads no geometry.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use glam::DMat4;
 use tegel_engine::overlay::Footprint;
 use tegel_render::{Anchors, Gpu, OverlayUvs};
 
-use crate::runtime::compute;
 use crate::stream::{Loaded, Loading};
 use crate::{Problem, Result};
 
@@ -38,21 +37,9 @@ fn survey(gpu: &Gpu, mut anchors: Anchors, transform: DMat4) -> Result<Option<Su
 }
 
 impl SurfaceSlot {
-    /// Fills it from the anchors of a content that has not been uploaded yet, if it has not.
-    pub async fn fill(
-        self: &Arc<Self>,
-        gpu: Gpu,
-        transform: DMat4,
-        anchors: impl FnOnce() -> Option<Anchors> + Send + 'static,
-    ) {
-        let work = move || {
-            anchors()
-                .map(|found| survey(&gpu, found, transform))
-                .transpose()
-        };
-        if let Some(made) = compute(work).await.transpose() {
-            self.made.get_or_init(|| made);
-        }
+    /// Fills it from the anchors of a content that has not been uploaded yet.
+    pub fn fill(&self, gpu: &Gpu, anchors: Anchors, transform: DMat4) {
+        (self.made).get_or_init(|| Problem::contain(|| survey(gpu, anchors, transform)));
     }
 
     /// Starts filling a loaded content's slot, unless that has been done.

@@ -4,26 +4,22 @@ use std::collections::HashMap;
 use std::sync::{Arc, mpsc};
 
 use glam::DMat4;
-use tegel_content::Features;
 use tegel_engine::{
-    Bytes, ChangeId, ComposableTileMapper, FailureKind, Phases, Reply, Request, RequestId,
-    RequestKind, TileRenderer,
+    ChangeId, ComposableTileMapper, Phases, Reply, Request, RequestId, RequestKind, TileRenderer,
 };
 use tegel_fetch::Fetcher;
 use tegel_map::Paint;
-use tegel_render::{FeatureStyle, Gpu, GpuContent};
+use tegel_render::Gpu;
 use tegel_sources::Source;
-use tegel_style::{Appearance, Styler};
+use tegel_style::Styler;
 use tegel_tileset::TileId;
 use tokio::task::AbortHandle;
 
 use super::load::{Arrival, Decoding, Loader, Outcome};
-use super::map::{self, MapContent};
+use super::loaded::{Loaded, slot_of};
+use super::meter::Part;
 use super::refusal::Refusal;
-use super::shared::{SharedContents, Slot};
-use crate::api::LoadedContent;
-use crate::draping::SurfaceSlot;
-use crate::runtime::now;
+use super::shared::SharedContents;
 
 /// Tells the thread that owns a host that a load has ended.
 pub(crate) type Waker = Arc<dyn Fn() + Send + Sync>;
@@ -39,47 +35,23 @@ pub(crate) struct Loading {
     pub waker: Waker,
 }
 
-/// One content of a tile, on the GPU. Its geometry is no longer in main memory.
-pub(crate) struct Loaded {
-    pub tile: TileId,
-    pub slot: usize,
-    pub uri: String,
-    pub gpu: GpuContent,
-    pub transform: DMat4,
-    pub features: Arc<Features>,
-    /// The heights of a terrain's content.
-    pub ground: Option<Arc<tegel_terrain::Ground>>,
-    /// Its shapes, if it is a vector tile. `gpu` then holds only their styles.
-    pub map: Option<Arc<MapContent>>,
-    /// Its texture coordinates for overlays.
-    pub surface: Arc<SurfaceSlot>,
-    pub details: LoadedContent,
-    /// How many contents of the layer were loaded before it.
-    pub order: usize,
-    /// Whether the style hides every feature.
-    pub filtered_out: bool,
-    /// How the style left each feature of a vector tile, for its symbols.
-    pub styles: Vec<FeatureStyle>,
-    /// For each feature, whether this content draws it; empty where it draws them all.
-    mask: Vec<bool>,
-    /// Lets other layers on the same source find this content instead of loading it.
-    _shared: Arc<Slot>,
-}
-
 pub(crate) struct Host {
     loading: Loading,
     loader: Option<Loader>,
+    /// Loads take it along. While any is under way, change it with [`Self::set_styler`].
     pub styler: Option<Styler>,
+    style_revision: u64,
     pub symbols: tegel_map::SymbolLook,
     /// What its source asks to have shown with it.
     pub credit: Option<String>,
-    /// Whether a raster lies on it, so that contents get texture coordinates for that as they load.
-    pub is_draped: std::cell::Cell<bool>,
+    /// Whether contents get texture coordinates for rasters as they load.
+    pub prepares_drapes: bool,
     pub paint: Paint,
     pub refusal: Refusal,
     tasks: HashMap<RequestId, AbortHandle>,
     arrivals: (mpsc::Sender<Arrival>, mpsc::Receiver<Arrival>),
     contents: HashMap<TileId, Vec<Loaded>>,
+    freed: Vec<Loaded>,
     /// The last HTTP status of each content that a server answered for.
     statuses: HashMap<TileId, Vec<(usize, u16)>>,
     loads: usize,
@@ -91,14 +63,16 @@ impl Host {
             loading,
             loader: None,
             styler: None,
+            style_revision: 0,
             symbols: Default::default(),
             credit: None,
-            is_draped: false.into(),
+            prepares_drapes: false,
             paint: Paint::default(),
             refusal: Refusal::default(),
             tasks: HashMap::new(),
             arrivals: mpsc::channel(),
             contents: HashMap::new(),
+            freed: Vec::new(),
             statuses: HashMap::new(),
             loads: 0,
         }
@@ -121,15 +95,16 @@ impl Host {
             refusal: self.refusal.clone(),
             is_terrain: info.terrain.is_some(),
             layer_names: info.layers.into_iter().map(|layer| layer.name).collect(),
-            gpu: self.loading.gpu.clone(),
+            gpu: (self.loading.gpu.clone()).filter(|_| decoding == Decoding::Whole),
             uses_link: true,
             source,
             fetcher,
             shared: self.loading.shared.clone(),
             decoding,
             draw_once,
-            describes_points: false,
-            drapes_with: None,
+            styler: None,
+            style_revision: 0,
+            is_draped: false,
         });
         self.statuses.clear();
     }
@@ -187,10 +162,6 @@ impl Host {
         !self.tasks.is_empty()
     }
 
-    pub(super) fn wake(&self) {
-        (self.loading.waker)();
-    }
-
     pub(super) fn next_arrival(&mut self) -> Option<Arrival> {
         // A load that was cancelled after it had ended has no task any more.
         self.arrivals
@@ -200,95 +171,47 @@ impl Host {
     }
 
     /// Turns an arrival into the engine's reply, and into a content to keep if that is accepted.
-    pub(super) fn upload(&mut self, arrival: Arrival) -> (Reply, Phases, Option<Loaded>) {
-        let Arrival {
-            request,
-            outcome,
-            mut phases,
-            http_status,
-            surface,
-        } = arrival;
-        let slot = if let RequestKind::Content(slot) = request.kind {
-            slot
-        } else {
-            usize::MAX
-        };
-        if let Some(status) = http_status {
-            self.statuses
-                .entry(request.tile)
-                .or_default()
-                .push((slot, status));
+    pub(super) fn unpack(&mut self, arrival: Arrival) -> (Reply, Phases, Option<Loaded>) {
+        let (request, mut phases) = (arrival.request, arrival.phases);
+        if let Some(status) = arrival.http_status {
+            (self.statuses.entry(request.tile).or_default()).push((slot_of(&request), status));
         }
-        let (shared, gpu) = match (outcome, &self.loading.gpu) {
-            (Outcome::Reply(reply), _) => return (reply, phases, None),
-            (Outcome::Content(_), None) => return (Reply::content(0, 0), phases, None),
-            (Outcome::Content(shared), Some(gpu)) => (shared, gpu),
-        };
-        // A load fills its slot before it arrives.
-        let decoded = shared.decoded.wait();
-        let started = now();
-        let gpu = match decoded.geometry.lock().upload(gpu) {
-            Ok(gpu) => gpu,
-            Err(error) => {
-                return (
-                    Reply::failed(FailureKind::Permanent, error.to_string()),
-                    phases,
-                    None,
-                );
+        match arrival.outcome {
+            Outcome::Reply(reply) => (reply, phases, None),
+            Outcome::Content {
+                reply,
+                mut loaded,
+                upload,
+            } => {
+                phases.upload = Some(upload);
+                loaded.details.phases = phases.into();
+                (reply, phases, Some(*loaded))
             }
-        };
-        phases.upload = Some([started, now()]);
-        let gpu_bytes = gpu.bytes()
-            + surface.bytes()
-            + decoded.map.as_ref().map_or(0, |map| map.shapes.bytes());
-        let bytes = Bytes {
-            cpu: (decoded.features.byte_size()
-                + decoded.map.as_ref().map_or(0, |map| map.sites.byte_size())
-                + decoded
-                    .ground
-                    .as_ref()
-                    .map_or(0, |ground| ground.byte_size())) as u64,
-            gpu: gpu_bytes,
-        };
-        let loaded = Loaded {
-            tile: request.tile,
-            slot,
-            uri: request.uri,
-            details: LoadedContent {
-                gpu_bytes: gpu_bytes as usize,
-                phases: phases.into(),
-                ..decoded.details.clone()
-            },
-            gpu,
-            transform: request.transform,
-            features: decoded.features.clone(),
-            ground: decoded.ground.clone(),
-            map: decoded.map.clone(),
-            surface,
-            order: self.loads,
-            filtered_out: false,
-            styles: Vec::new(),
-            mask: Vec::new(),
-            _shared: shared.clone(),
-        };
-        (
-            Reply::Content {
-                bytes,
-                features: decoded.keys.clone(),
-            },
-            phases,
-            Some(loaded),
-        )
+        }
     }
 
     pub(super) fn keep(&mut self, mut loaded: Loaded) {
-        if self.styler.is_some() {
+        if loaded.style_revision != self.style_revision {
             loaded.restyle(self.styler.as_ref());
         }
+        loaded.order = self.loads;
         self.loads += 1;
         let contents = self.contents.entry(loaded.tile).or_default();
         contents.retain(|other| other.slot != loaded.slot);
         contents.push(loaded);
+    }
+
+    /// Styles the contents that are still to come, those on their way included.
+    pub(super) fn set_styler(&mut self, styler: Option<Styler>) {
+        (self.styler, self.style_revision) = (styler, self.style_revision + 1);
+    }
+
+    /// Gives the memory of freed contents back on another thread, as that takes a while.
+    pub(super) fn drop_freed(&mut self) {
+        if !self.freed.is_empty() {
+            let freed = std::mem::take(&mut self.freed);
+            self.loading.runtime.spawn(async move { drop(freed) });
+        }
     }
 
     /// Loads what a replayed `mapper` shows, which asks for nothing itself, and drops the rest.
@@ -325,50 +248,11 @@ impl Host {
         let mut any = false;
         while let Some(arrival) = self.next_arrival() {
             any = true;
-            if let (_, _, Some(loaded)) = self.upload(arrival) {
+            if let (_, _, Some(loaded)) = self.unpack(arrival) {
                 self.keep(loaded);
             }
         }
         any
-    }
-}
-
-impl Loaded {
-    /// From the primary state, through the middlewares and the mask, to the GPU's table.
-    fn restyle(&mut self, styler: Option<&Styler>) {
-        let over_paint = styler.filter(|_| self.map.is_some()).map(map::over_paint);
-        let styler = over_paint.as_ref().or(styler);
-        let style = |look: &Appearance| match over_paint {
-            Some(_) => map::style_row(look),
-            None => FeatureStyle {
-                color: look.color,
-                visible: look.visible,
-                point_size: look.size,
-            },
-        };
-        let (mut rows, rest): (Vec<_>, _) = match styler.map(|styler| styler.apply(&self.features))
-        {
-            Some(table) => (
-                table.features.iter().map(style).collect(),
-                style(&table.rest),
-            ),
-            None => (
-                vec![FeatureStyle::default(); self.mask.len()],
-                FeatureStyle::default(),
-            ),
-        };
-        self.filtered_out = if rows.is_empty() {
-            !rest.visible
-        } else {
-            rows.iter().all(|row| !row.visible)
-        };
-        for (row, drawn) in rows.iter_mut().zip(&self.mask) {
-            row.visible &= drawn;
-        }
-        self.gpu.set_style_with_rest(&rows, rest);
-        if self.map.is_some() {
-            self.styles = rows;
-        }
     }
 }
 
@@ -377,11 +261,12 @@ impl TileRenderer for Host {
         let Some(loader) = self.loader.clone() else {
             return;
         };
-        let loader = Loader {
-            describes_points: self.reads_points(),
-            drapes_with: self.loading.gpu.clone().filter(|_| self.is_draped.get()),
+        let loader = Arc::new(Loader {
+            styler: self.styler.clone(),
+            style_revision: self.style_revision,
+            is_draped: self.prepares_drapes,
             ..loader
-        };
+        });
         let (id, arrivals, wake) = (
             request.id,
             self.arrivals.0.clone(),
@@ -408,14 +293,15 @@ impl TileRenderer for Host {
 
     fn free(&mut self, tile: TileId) {
         // A tile that failed has no contents, and keeps its status for the inspector.
-        if self.contents.remove(&tile).is_some() {
+        if let Some(contents) = self.contents.remove(&tile) {
+            self.freed.extend(contents);
             self.statuses.remove(&tile);
         }
     }
 
     fn refresh(&mut self, tile: TileId) {
         for loaded in self.contents.get_mut(&tile).into_iter().flatten() {
-            loaded.restyle(self.styler.as_ref());
+            Part::Upload.time(|| loaded.restyle(self.styler.as_ref()));
         }
     }
 
@@ -428,7 +314,7 @@ impl TileRenderer for Host {
             .filter(|loaded| loaded.slot == content)
         {
             drawn.clone_into(&mut loaded.mask);
-            loaded.restyle(self.styler.as_ref());
+            Part::Upload.time(|| loaded.restyle(self.styler.as_ref()));
         }
     }
 }

@@ -1,25 +1,25 @@
-//! One load, off the frame's thread: fetch, decode, and lay out for the GPU.
+//! One load, off the frame's thread: fetch, decode, upload and style.
 
 use std::collections::HashMap;
+use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use bytes::Bytes;
+use futures_util::FutureExt;
 use futures_util::future::join_all;
-use tegel_content::{Content, DecodeOptions, Features, Kind};
-use tegel_engine::{Failure, FailureKind, FeatureKey, Phases, Reply, Request, RequestKind};
+use tegel_engine::{Failure, FailureKind, Phases, Reply, Request, RequestKind};
 use tegel_fetch::{Fetcher, Url};
-use tegel_render::{Gpu, PreparedContent};
+use tegel_render::Gpu;
 use tegel_sources::{Source, SourceError};
-use tegel_terrain::Ground;
-use tegel_tileset::{SubtreeFile, Tileset};
+use tegel_style::Styler;
+use tegel_tileset::SubtreeFile;
 
-use super::map::MapContent;
+use super::decode::{DecodeJob, Step};
+use super::loaded::Loaded;
 use super::refusal::Refusal;
-use super::shared::{Geometry, SharedContents, Slot};
-use crate::api::LoadedContent;
-use crate::draping::SurfaceSlot;
+use super::shared::{SharedContents, Slot};
+use crate::Result;
 use crate::runtime::{compute, now};
-use crate::{Problem, Result};
 
 /// A content may name a glTF, which may name buffers and images: two rounds of further files.
 const REFERENCE_DEPTH: usize = 2;
@@ -41,22 +41,17 @@ pub(crate) struct Arrival {
     pub outcome: Outcome,
     pub phases: Phases,
     pub http_status: Option<u16>,
-    pub surface: Arc<SurfaceSlot>,
 }
 
 pub(crate) enum Outcome {
     /// Nothing that needs the GPU.
     Reply(Reply),
-    Content(Arc<Slot>),
-}
-
-pub(crate) struct Decoded {
-    pub geometry: parking_lot::Mutex<Geometry>,
-    pub features: Arc<Features>,
-    pub ground: Option<Arc<Ground>>,
-    pub map: Option<Arc<MapContent>>,
-    pub keys: Vec<FeatureKey>,
-    pub details: LoadedContent,
+    Content {
+        reply: Reply,
+        loaded: Box<Loaded>,
+        /// When it was uploaded and styled.
+        upload: [f64; 2],
+    },
 }
 
 /// All that a load needs besides its request.
@@ -68,11 +63,12 @@ pub(super) struct Loader {
     pub decoding: Decoding,
     /// Whether features with one id are one feature, to be drawn once.
     pub draw_once: bool,
-    /// Whether the style reads the position or the normal of each point.
-    pub describes_points: bool,
+    pub styler: Option<Styler>,
+    pub style_revision: u64,
     pub is_terrain: bool,
-    /// Set while a raster lies on the layer.
-    pub drapes_with: Option<tegel_render::Gpu>,
+    /// Whether a raster lies on the layer.
+    pub is_draped: bool,
+    /// There is none unless contents are taken [whole](Decoding::Whole).
     pub gpu: Option<Gpu>,
     /// The names of the source's own layers.
     pub layer_names: Arc<[String]>,
@@ -88,42 +84,47 @@ pub(super) fn permanent(reason: impl ToString) -> Failure {
     }
 }
 
+/// Runs `work` on the thread pool, and gives its outcome with the span that it took.
+pub(super) async fn timed<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<(T, [f64; 2]), Failure> {
+    let work = move || {
+        let started = now();
+        Ok((work()?, [started, now()]))
+    };
+    (compute(work).await).map_err(|problem| permanent(problem.message))
+}
+
 impl Loader {
-    pub async fn load(self, request: Request) -> Arrival {
-        let outcome = Outcome::Reply(Reply::content(0, 0));
+    pub async fn load(self: Arc<Self>, request: Request) -> Arrival {
         let mut arrival = Arrival {
             request,
-            outcome,
+            outcome: Outcome::Reply(Reply::content(0, 0)),
             phases: Phases::default(),
             http_status: None,
-            surface: Arc::default(),
         };
-        if self.decoding != Decoding::Assumed || !names_a_model(&arrival.request.uri) {
-            let slot = (self.shared).slot(
-                &self.source,
-                &arrival.request,
-                self.draw_once,
-                self.describes_points,
-            );
-            let _filling = slot.filling.lock().await;
-            let outcome = match slot.decoded.get() {
-                Some(_) => Ok(Outcome::Content(slot.clone())),
-                None => {
-                    let run = std::panic::AssertUnwindSafe(self.run(&mut arrival, &slot));
-                    let outcome = futures_util::FutureExt::catch_unwind(run).await;
-                    outcome.unwrap_or_else(|_| Err(permanent("internal error; please report it")))
-                }
-            };
-            arrival.outcome =
-                outcome.unwrap_or_else(|failure| Outcome::Reply(Reply::Failed(failure)));
+        if self.decoding == Decoding::Assumed && names_a_model(&arrival.request.uri) {
+            return arrival;
         }
-        if let (Outcome::Content(slot), Some(gpu)) = (&arrival.outcome, self.drapes_with) {
-            let slot = slot.clone();
-            let anchors = move || slot.decoded.get()?.geometry.lock().anchors();
-            (arrival
-                .surface
-                .fill(gpu, arrival.request.transform, anchors))
+        let describes_points = self.describes_points();
+        let slot = (self.shared).slot(
+            &self.source,
+            &arrival.request,
+            self.draw_once,
+            describes_points,
+        );
+        let _filling = slot.filling.lock().await;
+        let outcome = AssertUnwindSafe(self.run(&mut arrival, &slot))
+            .catch_unwind()
             .await;
+        let outcome =
+            outcome.unwrap_or_else(|_| Err(permanent("internal error; please report it")));
+        arrival.outcome = outcome.unwrap_or_else(|failure| Outcome::Reply(Reply::Failed(failure)));
+        // A worker decodes and uploads in one go.
+        if let (Outcome::Content { upload, .. }, Some([_, end])) =
+            (&arrival.outcome, &mut arrival.phases.decode)
+        {
+            *end = upload[0];
         }
         arrival
     }
@@ -153,7 +154,30 @@ impl Loader {
             .bytes)
     }
 
-    async fn run(&self, arrival: &mut Arrival, slot: &Arc<Slot>) -> Result<Outcome, Failure> {
+    /// Uploads what another layer has decoded already; `None` if none has.
+    async fn reuse(
+        self: &Arc<Self>,
+        request: &Request,
+        slot: &Arc<Slot>,
+    ) -> Result<Option<Outcome>, Failure> {
+        let (loader, request, slot) = (self.clone(), request.clone(), slot.clone());
+        let upload = move || {
+            let found = loader.gpu.as_ref().zip(slot.decoded.get());
+            (found.map(|(gpu, decoded)| loader.upload(gpu, &request, &slot, decoded))).transpose()
+        };
+        Ok(timed(upload).await?.0)
+    }
+
+    async fn run(
+        self: &Arc<Self>,
+        arrival: &mut Arrival,
+        slot: &Arc<Slot>,
+    ) -> Result<Outcome, Failure> {
+        if slot.decoded.get().is_some()
+            && let Some(outcome) = self.reuse(&arrival.request, slot).await?
+        {
+            return Ok(outcome);
+        }
         let started = now();
         let url =
             tegel_fetch::resolve(self.source.root(), &arrival.request.uri).map_err(permanent)?;
@@ -187,7 +211,7 @@ impl Loader {
 
     /// Decodes, fetching whatever files the decoder turns out to ask for.
     async fn content(
-        &self,
+        self: &Arc<Self>,
         url: &Url,
         reply: tegel_fetch::Reply,
         arrival: &mut Arrival,
@@ -198,10 +222,8 @@ impl Loader {
             cached: reply.cache.is_hit(),
             files: HashMap::new(),
             request: arrival.request.clone(),
-            decoding: self.decoding,
-            draw_once: self.draw_once,
-            describes_points: self.describes_points,
-            is_terrain: self.is_terrain,
+            loader: self.clone(),
+            slot: slot.clone(),
         };
         let mut wanted = Vec::new();
         for _ in 0..=REFERENCE_DEPTH {
@@ -218,150 +240,14 @@ impl Loader {
                 *end = now();
             }
             job.files.extend(wanted.into_iter().zip(files));
-            let timed = compute(move || {
-                let started = now();
-                Ok((job.run(), [started, now()], job))
-            });
-            let (step, span, returned) =
-                timed.await.map_err(|problem| permanent(problem.message))?;
+            let ((step, returned), span) = timed(move || Ok((job.run(), job))).await?;
             (arrival.phases.decode, job) = (Some(span), returned);
             match step.map_err(|problem| permanent(problem.message))? {
                 Step::Done(outcome) => return Ok(outcome),
-                Step::Decoded(decoded) => {
-                    slot.decoded.get_or_init(|| *decoded);
-                    return Ok(Outcome::Content(slot.clone()));
-                }
                 Step::Needs(uris) => wanted = uris,
             }
         }
         Err(permanent("its files refer to each other too deeply"))
-    }
-}
-
-struct DecodeJob {
-    bytes: Bytes,
-    cached: bool,
-    files: HashMap<String, Result<Bytes, Failure>>,
-    request: Request,
-    decoding: Decoding,
-    draw_once: bool,
-    describes_points: bool,
-    is_terrain: bool,
-}
-
-enum Step {
-    Done(Outcome),
-    Decoded(Box<Decoded>),
-    Needs(Vec<String>),
-}
-
-impl DecodeJob {
-    fn run(&self) -> Result<Step> {
-        let done = |reply| Ok(Step::Done(Outcome::Reply(reply)));
-        if tegel_content::detect(&self.bytes) == Some(Kind::Tileset) {
-            return done(Reply::Tileset(Box::new(
-                Tileset::parse(&self.bytes).map_err(Problem::new)?,
-            )));
-        }
-        if self.decoding == Decoding::Assumed {
-            return done(Reply::content(0, 0));
-        }
-        let mut needs = tegel_content::external_uris(&self.bytes);
-        needs.retain(|uri| !self.files.contains_key(uri));
-        if !needs.is_empty() {
-            return Ok(Step::Needs(needs));
-        }
-        let options = DecodeOptions {
-            up_axis: self.request.up_axis,
-            images: self.decoding == Decoding::Whole,
-        };
-        let content = tegel_content::decode(&self.bytes, &options, &mut |uri| match self
-            .files
-            .get(uri)
-        {
-            Some(file) => file
-                .as_ref()
-                .map(|bytes| bytes.to_vec())
-                .map_err(|failure| failure.reason.clone()),
-            None => {
-                needs.extend(self.siblings_of(uri));
-                Err("not fetched yet".into())
-            }
-        });
-        if !needs.is_empty() {
-            return Ok(Step::Needs(needs));
-        }
-        let mut content = content.map_err(Problem::new)?;
-        if self.describes_points {
-            content.describe_points(self.request.transform);
-        }
-        if self.decoding == Decoding::Geometry {
-            return done(Reply::content(0, 0));
-        }
-        Ok(Step::Decoded(Box::new(Decoded {
-            geometry: Geometry::Prepared(PreparedContent::new(&content).into()).into(),
-            keys: if self.draw_once {
-                self.keys(&content.features)
-            } else {
-                Vec::new()
-            },
-            details: self.details(&content),
-            ground: (self.is_terrain).then(|| Ground::of(&content, self.request.transform).into()),
-            map: None,
-            features: content.features.into(),
-        })))
-    }
-
-    /// `uri`, and all else that the fetched files refer to: decoding stops at the first one missing.
-    fn siblings_of(&self, uri: &str) -> Vec<String> {
-        let fetched = self
-            .files
-            .iter()
-            .filter_map(|(base, file)| Some((base, file.as_ref().ok()?)));
-        let named = fetched.flat_map(|(base, bytes)| {
-            tegel_content::external_uris(bytes)
-                .into_iter()
-                .map(|uri| tegel_tileset::resolve_uri(base, &uri))
-        });
-        named
-            .filter(|other| other != uri)
-            .chain([uri.to_owned()])
-            .collect()
-    }
-
-    /// A feature without an id is known by its place, and so is never taken for another.
-    fn keys(&self, features: &Features) -> Vec<FeatureKey> {
-        let rows = features
-            .tables()
-            .iter()
-            .flat_map(|table| (0..table.count as usize).map(|row| table.id(row)));
-        rows.enumerate()
-            .map(|(index, id)| match id {
-                tegel_content::Property::Null => {
-                    FeatureKey::of(format!("{}#{index}", self.request.uri))
-                }
-                id => FeatureKey::of(format!("{id:?}")),
-            })
-            .collect()
-    }
-
-    fn details(&self, content: &Content) -> LoadedContent {
-        let counts = content.counts();
-        LoadedContent {
-            kind: format!("{:?}", content.kind).to_lowercase(),
-            bytes: self.bytes.len() + self.files.values().flatten().map(Bytes::len).sum::<usize>(),
-            triangles: counts.triangles as usize,
-            points: counts.points as usize,
-            features: counts.features as usize,
-            textures: content
-                .images
-                .iter()
-                .map(|image| [image.width, image.height])
-                .collect(),
-            cached: self.cached,
-            warnings: content.warnings.clone(),
-            ..LoadedContent::default()
-        }
     }
 }
 

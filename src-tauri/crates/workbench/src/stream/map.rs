@@ -11,11 +11,12 @@ use tegel_render::{FeatureStyle, Gpu, GpuShapes, PreparedContent, Rgba};
 use tegel_sources::{SourceError, VectorTiles};
 use tegel_style::{Appearance, Styler};
 
-use super::load::{Arrival, Decoded, Decoding, Loader, Outcome, failure, permanent};
+use super::decode::Decoded;
+use super::load::{Arrival, Loader, Outcome, failure, timed};
 use super::shared::{Geometry, Slot};
 use crate::Result;
 use crate::api::{LayerId, LoadedContent};
-use crate::runtime::{compute, now};
+use crate::runtime::now;
 
 /// What a feature's colour is until a style gives it one. Nobody would choose it.
 const UNPAINTED: Rgba = [254, 1, 253, 255];
@@ -144,7 +145,7 @@ impl Loader {
     }
 
     pub(super) async fn load_vector_tile(
-        &self,
+        self: &Arc<Self>,
         (tiles, address): (&dyn VectorTiles, TileAddress),
         url: &Url,
         arrival: &mut Arrival,
@@ -159,21 +160,16 @@ impl Loader {
         arrival.phases.fetch = Some([started, now()]);
         arrival.http_status = read.as_ref().err().and_then(SourceError::status);
         read.map_err(|error| failure(&error))?;
-        let Some(gpu) = self
-            .gpu
-            .clone()
-            .filter(|_| self.decoding == Decoding::Whole)
-        else {
+        let Some(gpu) = self.gpu.clone() else {
             return Ok(Outcome::Reply(Reply::content(0, 0)));
         };
-        let layers = self.layer_names.clone();
-        let timed = compute(move || {
-            let started = now();
-            Ok((decode(&gpu, address, tile, &layers)?.1, [started, now()]))
-        });
-        let (decoded, span) = timed.await.map_err(|problem| permanent(problem.message))?;
+        let (loader, request, slot) = (self.clone(), arrival.request.clone(), slot.clone());
+        let (outcome, span) = timed(move || {
+            let (_, decoded) = decode(&gpu, address, tile, &loader.layer_names)?;
+            loader.upload(&gpu, &request, &slot, slot.decoded.get_or_init(|| decoded))
+        })
+        .await?;
         arrival.phases.decode = Some(span);
-        slot.decoded.get_or_init(|| decoded);
-        Ok(Outcome::Content(slot.clone()))
+        Ok(outcome)
     }
 }

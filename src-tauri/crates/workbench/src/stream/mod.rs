@@ -1,9 +1,12 @@
 //! One layer as it streams: an engine, and the host that loads what the engine asks for.
 
 mod base_map;
+mod decode;
 mod host;
 mod load;
+mod loaded;
 mod map;
+mod meter;
 mod painted;
 mod refusal;
 mod shared;
@@ -17,15 +20,14 @@ use crate::api::LayerId;
 use crate::opening::Opened;
 use crate::runtime::now;
 pub(crate) use base_map::BaseMap;
-pub(crate) use host::{Host, Loaded, Loading};
+pub(crate) use host::{Host, Loading};
 pub(crate) use load::Decoding;
+pub(crate) use loaded::Loaded;
 pub(crate) use map::MapContent;
+pub(crate) use meter::{Clock, Metering, Part};
 pub(crate) use painted::PaintedLayers;
 pub(crate) use refusal::Refusal;
 pub(crate) use shared::SharedContents;
-
-/// Bytes handed to the GPU for one layer in one frame; a larger content still goes, alone.
-const UPLOAD_BUDGET: u64 = 16 << 20;
 
 /// An engine and its host.
 pub(crate) struct Stream {
@@ -59,7 +61,8 @@ impl LayerView<'_> {
 impl Stream {
     pub fn new(loading: Loading, settings: Settings) -> Self {
         Self {
-            mapper: ComposableTileMapper::new(settings),
+            mapper: ComposableTileMapper::new(settings)
+                .with_selector(meter::MeteredSelector::default()),
             host: Host::new(loading),
         }
     }
@@ -86,37 +89,44 @@ impl Stream {
 
     /// Styles tiles from now on, and marks the loaded ones dirty.
     pub fn restyle(&mut self, styler: Option<Styler>) {
-        self.host.styler = styler;
+        self.host.set_styler(styler);
         self.mapper.mark_all_dirty(now());
     }
 
-    /// Uploads what has arrived, within the frame's budget, and tells the engine.
-    /// Returns whether anything had.
+    /// Tells the engine what has arrived, and returns whether anything had. It is all on the GPU
+    /// already, and never more than the engine lets load at once.
     pub fn absorb(&mut self) -> bool {
-        let (mut any, mut uploaded) = (false, 0);
-        while let Some(arrival) = self.host.next_arrival() {
-            let request = arrival.request.id;
-            if !self.mapper.awaits(request) {
-                continue;
+        Part::Upload.time(|| {
+            let mut any = false;
+            while let Some(arrival) = self.host.next_arrival() {
+                let request = arrival.request.id;
+                if !self.mapper.awaits(request) {
+                    continue;
+                }
+                any = true;
+                let (reply, phases, loaded) = self.host.unpack(arrival);
+                self.mapper.report_phases(request, phases);
+                if let (true, Some(loaded)) = (self.mapper.receive(now(), request, reply), loaded) {
+                    self.host.keep(loaded);
+                }
             }
-            any = true;
-            let (reply, phases, loaded) = self.host.upload(arrival);
-            self.mapper.report_phases(request, phases);
-            if let (true, Some(loaded)) = (self.mapper.receive(now(), request, reply), loaded) {
-                uploaded += loaded.details.gpu_bytes as u64;
-                self.host.keep(loaded);
-            }
-            if uploaded >= UPLOAD_BUDGET {
-                self.host.wake();
-                break;
-            }
-        }
-        any
+            any
+        })
     }
 
     /// Stages and maps if the engine has work. Returns whether what is drawn has changed.
     pub fn tick(&mut self) -> bool {
-        self.mapper.tick(now(), &mut self.host)
+        Part::Plan.time(|| {
+            self.mapper.stage(now());
+            self.map()
+        })
+    }
+
+    /// The second half of [`Self::tick`].
+    pub fn map(&mut self) -> bool {
+        let changed = self.mapper.map(now(), &mut self.host);
+        self.host.drop_freed();
+        changed
     }
 
     pub fn view<'a>(&'a self, id: LayerId, name: &'a str) -> LayerView<'a> {

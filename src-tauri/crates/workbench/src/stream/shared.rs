@@ -9,7 +9,7 @@ use tegel_render::{Gpu, GpuContent, PreparedContent, RenderError};
 use tegel_sources::Source;
 use tegel_tileset::UpAxis;
 
-use super::load::Decoded;
+use super::decode::Decoded;
 
 /// The source's address in memory, the content's URI, its up axis, whether it has feature keys,
 /// and the transform that its points were described with.

@@ -5,17 +5,18 @@ use tegel_geo::View;
 use tegel_render::{Frame, Gpu, Label, Line, Marker, Overlay, Presenter, Quality, Renderer};
 
 use super::Studio;
+use super::timing::{Metered, TimedFlight};
 use crate::api::{Display, PickedFeature, Selection};
 use crate::picture::{Palette, Picture, Subject};
 use crate::runtime::now;
-use crate::stream::LayerView;
+use crate::stream::{LayerView, Part};
 use crate::{Result, figures};
 
 /// Milliseconds without movement after which the camera is at rest.
 const REST_MS: f64 = 180.0;
 /// The least time from the start of one frame to the next.
 const FRAME_MS: f64 = 1e3 / 120.0;
-/// A frame that takes longer is drawn at half the resolution while moving, where that can be shown.
+/// A frame that takes longer is drawn at half the resolution while moving.
 const SLOW_FRAME_MS: f64 = 45.0;
 /// Every adapter that wgpu accepts has textures of this size.
 const LARGEST_SIDE: u32 = 8192;
@@ -24,7 +25,7 @@ pub(super) struct Screen {
     pub gpu: Result<Gpu>,
     renderer: Option<Renderer>,
     presenter: Option<Box<dyn Presenter>>,
-    /// Whether the presenter's page stretches a smaller frame.
+    /// Whether the presenter's page stretches a smaller frame, so that the renderer need not.
     stretches: bool,
     /// Device pixels.
     pub size: [u32; 2],
@@ -41,9 +42,16 @@ pub(super) struct Screen {
     pub frames: usize,
     /// The draw calls that rasters took in the last frame.
     pub raster_draws: usize,
-    /// Milliseconds of work since the last frame, and see [`crate::api::Status::frame_times`].
-    pub prepared_ms: f64,
-    pub times: Vec<[f64; 2]>,
+    pub(super) flight: Option<TimedFlight>,
+}
+
+/// How much work a frame gets.
+#[derive(Clone, Copy)]
+struct Effort {
+    quality: Quality,
+    /// The screen's size over `divisor`.
+    size: [u32; 2],
+    divisor: u32,
 }
 
 /// What is under a pixel.
@@ -69,8 +77,7 @@ impl Screen {
             frame_ms: 0.0,
             frames: 0,
             raster_draws: 0,
-            prepared_ms: 0.0,
-            times: Vec::new(),
+            flight: None,
         }
     }
 
@@ -105,6 +112,29 @@ impl Screen {
 
     fn is_software(&self) -> bool {
         self.gpu.as_ref().is_ok_and(Gpu::is_software)
+    }
+
+    pub fn has_presenter(&self) -> bool {
+        self.presenter.is_some()
+    }
+
+    /// A software adapter takes one sample while it is busy, and any slow one has a quarter of the
+    /// pixels while the camera moves.
+    fn effort(&self, is_loading: bool) -> Effort {
+        let is_moving = self.is_moving();
+        let divisor = if is_moving && self.full_size_ms > SLOW_FRAME_MS {
+            2
+        } else {
+            1
+        };
+        Effort {
+            quality: match (is_moving || is_loading) && self.is_software() {
+                true => Quality::Moving,
+                false => Quality::Full,
+            },
+            size: self.size.map(|side| side.div_ceil(divisor)),
+            divisor,
+        }
     }
 
     /// When a frame is next needed: for a change, or to sharpen a rough one.
@@ -202,43 +232,59 @@ impl Studio {
     }
 
     fn draw_on(&mut self, presenter: Option<&mut Box<dyn Presenter>>) -> Result<()> {
+        if self.screen.due.is_some() && self.engines_are_settled() {
+            // There is no loading left to leave time to.
+            self.screen.draw_after(FRAME_MS);
+        }
         let started = now();
         if self.screen.next_frame().is_none_or(|due| due > started) {
             return Ok(());
         }
-        let (is_moving, screen) = (self.screen.is_moving(), &self.screen);
-        let is_busy =
-            is_moving || (screen.due.is_some() && !self.paused && !self.engines_are_settled());
-        let quality = if is_busy && screen.is_software() {
-            Quality::Moving
-        } else {
-            Quality::Full
-        };
-        let divisor = if is_moving && screen.stretches && screen.full_size_ms > SLOW_FRAME_MS {
-            2
-        } else {
-            1
-        };
+        let is_loading = self.screen.due.is_some() && !self.paused && !self.engines_are_settled();
+        let (effort, flight) = (self.screen.effort(is_loading), self.screen.flight.take());
         (self.screen.due, self.screen.rough, self.screen.drawn_at) = (None, false, started);
         let (Ok(gpu), Some(presenter)) = (self.screen.gpu.clone(), presenter) else {
             return Ok(());
         };
-        let mut renderer = self
-            .screen
-            .renderer
-            .take()
-            .unwrap_or_else(|| Renderer::new(&gpu));
-        let [width, height] = self.screen.size.map(|side| side.div_ceil(divisor));
-        let (view, layers) = (
-            View {
-                width,
-                height,
-                ..self.view()
-            },
-            self.views(),
-        );
+        let mut renderer = (self.screen.renderer.take()).unwrap_or_else(|| Renderer::new(&gpu));
+        let mut presenter = Metered {
+            presenter: presenter.as_mut(),
+            waits: flight.is_some(),
+        };
+        let drawn = Part::Encode.time(|| self.present(&mut renderer, &mut presenter, effort));
+        if let Some(flight) = flight.filter(|_| drawn.is_ok()) {
+            flight.report(&renderer, effort.size, &self.views());
+            self.fly_on(flight);
+        }
+
+        let (screen, is_outdated) = (&mut self.screen, renderer.is_outdated());
+        screen.raster_draws = renderer.raster_draws();
+        screen.renderer = Some(renderer);
+        drawn?;
+        (screen.frame_ms, screen.frames) = (now() - started, screen.frames + 1);
+        screen.rough = effort.quality != Quality::Full || effort.size != screen.size || is_outdated;
+        if effort.size == screen.size {
+            screen.full_size_ms = screen.frame_ms;
+        }
+        self.publisher.touch();
+        Ok(())
+    }
+
+    fn present(
+        &self,
+        renderer: &mut Renderer,
+        presenter: &mut dyn Presenter,
+        effort: Effort,
+    ) -> Result<()> {
+        let ([width, height], screen, layers) = (effort.size, &self.screen, self.views());
+        let view = View {
+            width,
+            height,
+            ..self.view()
+        };
         let mut picture = Picture::compose(self.subject(&layers));
-        self.doctor.mark(&mut picture, Palette::of(&self.display));
+        let palette = Palette::of(&self.display);
+        self.doctor.mark(&mut picture, palette);
         if picture.overlay.legend.is_none() {
             picture.overlay.legend = self.style_legend(&layers);
         }
@@ -247,37 +293,20 @@ impl Studio {
         self.draw_area(&mut picture.overlay);
         self.draw_spot(&mut picture.overlay);
         self.draw_gizmo(&mut picture.overlay);
-        draw_measurement(
-            &mut picture.overlay,
-            &self.navigation.measured,
-            Palette::of(&self.display),
-        );
-        let pixel_ratio = self.screen.pixel_ratio as f32 / divisor as f32;
+        draw_measurement(&mut picture.overlay, &self.navigation.measured, palette);
         let rasters = self.draping.rasters(&picture.owners);
-        let drawn = renderer.present(
-            &Frame {
-                rasters: rasters.as_ref(),
-                quality,
-                pixel_ratio,
-                ..picture.frame(&view)
-            },
-            presenter.as_mut(),
-        );
-
-        let (screen, is_outdated) = (&mut self.screen, renderer.is_outdated());
-        screen.raster_draws = renderer.raster_draws();
-        screen.renderer = Some(renderer);
-        drawn?;
-        (screen.frame_ms, screen.frames) = (now() - started, screen.frames + 1);
-        screen.rough = quality != Quality::Full || divisor > 1 || is_outdated;
-        screen
-            .times
-            .push([std::mem::take(&mut screen.prepared_ms), screen.frame_ms]);
-        if divisor == 1 {
-            screen.full_size_ms = screen.frame_ms;
-        }
-        self.publisher.touch();
-        Ok(())
+        let frame = Frame {
+            rasters: rasters.as_ref(),
+            quality: effort.quality,
+            pixel_ratio: screen.pixel_ratio as f32 / effort.divisor as f32,
+            ..picture.frame(&view)
+        };
+        let shown = if screen.stretches {
+            effort.size
+        } else {
+            screen.size
+        };
+        Ok(renderer.present_stretched(&frame, shown, presenter)?)
     }
 }
 
@@ -308,3 +337,6 @@ fn draw_measurement(overlay: &mut Overlay, points: &[DVec3], palette: Palette) {
         );
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -27,9 +27,12 @@ mod publish;
 mod recovery;
 mod replay;
 mod reply;
+#[cfg(test)]
+mod rig;
 mod services;
 mod serving;
 mod styles;
+mod timing;
 mod tree;
 mod wizard;
 
@@ -45,7 +48,7 @@ use tokio::sync::oneshot;
 use crate::api::{Command, Conditions, Display, Selection};
 use crate::opening::Opener;
 use crate::runtime::{now, runtime};
-use crate::stream::{BaseMap, Decoding, LayerView, Loading, SharedContents};
+use crate::stream::{BaseMap, Decoding, LayerView, Loading, Part, SharedContents};
 use crate::{Problem, Result};
 pub(crate) use replay::read_trace;
 pub(crate) use reply::{Answer, Later, Reply};
@@ -175,8 +178,7 @@ impl Studio {
         let mut sleep = Duration::ZERO;
         loop {
             let mut replies = Vec::new();
-            let batch: Vec<_> = messages
-                .recv_timeout(sleep)
+            let batch: Vec<_> = (Part::Wait.time(|| messages.recv_timeout(sleep)))
                 .into_iter()
                 .chain(messages.try_iter())
                 .collect();
@@ -201,13 +203,11 @@ impl Studio {
             replies
                 .into_iter()
                 .for_each(|(reply, sender)| reply.deliver(sender, &self.loading.runtime));
-            let started = now();
             if let Err(problem) = Problem::contain(|| self.advance()) {
                 // Stop the engines, or the same fault would come again at once.
                 self.paused = true;
                 self.report(problem);
             }
-            self.screen.prepared_ms += now() - started;
             self.reporting(Self::draw);
             self.publish_status();
             let wake = [

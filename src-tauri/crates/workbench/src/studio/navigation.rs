@@ -189,7 +189,12 @@ impl Studio {
     /// Takes the next step of a flight or a glide.
     pub(super) fn advance_camera(&mut self) {
         if let Some(motion) = self.navigation.flight {
-            let (camera, rest) = motion.step(&self.rig(), now());
+            let time = if self.display.reduced_motion {
+                f64::INFINITY
+            } else {
+                now()
+            };
+            let (camera, rest) = motion.step(&self.rig(), time);
             self.navigation.flight = rest;
             self.move_camera(camera);
         }
@@ -270,6 +275,7 @@ impl Studio {
                     point: Some(handle),
                     ..
                 }) = self.navigation.grab
+                    && !self.display.reduced_motion
                 {
                     let (ratio, pace) = (self.screen.pixel_ratio, self.rig().pace(handle.point));
                     self.navigation.flight = Motion::glide(DVec2::new(vx, vy), pace * ratio, now());

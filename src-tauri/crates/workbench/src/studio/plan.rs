@@ -12,7 +12,7 @@ use crate::api::{
     ChangeKind, ChangeRow, ChangeStatus, Conditions, LayerId, Phase, RequestRow, Since, TileRef,
 };
 use crate::runtime::now;
-use crate::stream::LayerView;
+use crate::stream::{LayerView, Part};
 use crate::{Problem, Result};
 
 /// Layers' shares of the memory budget move in steps of this part of it, so that they come to rest.
@@ -112,6 +112,7 @@ impl Studio {
         self.configure_engines();
         let (mut worked, mut changed, mut spent) = (false, false, 0.0);
         for layer in &mut self.layers {
+            layer.stream.host.prepares_drapes = self.draping.lies_on(layer.id);
             worked |= layer.stream.absorb();
             let started = now();
             if !self.paused
@@ -125,7 +126,7 @@ impl Studio {
                 (worked, spent) = (true, spent + now() - started);
             }
         }
-        self.advance_overlays();
+        Part::Plan.time(|| self.advance_overlays());
         if worked {
             self.cursors.engine_ms = spent;
             self.keep_above_ground();
@@ -179,7 +180,7 @@ impl Studio {
         for stream in self.layers.iter_mut().map(|layer| &mut layer.stream) {
             match phase {
                 Phase::Stage => stream.mapper.stage(now()),
-                Phase::Map => _ = stream.mapper.map(now(), &mut stream.host),
+                Phase::Map => _ = stream.map(),
             }
         }
     }

@@ -29,7 +29,7 @@ impl Publisher {
     }
 
     fn send(&mut self, event: &Event) {
-        let event = json!(event);
+        let event = crate::remedies::for_the_page(json!(event));
         self.listeners.retain_mut(|listener| listener(&event));
     }
 }
@@ -122,7 +122,6 @@ impl Studio {
         }
         self.publish_session();
         let status = Box::new(self.status(settled));
-        self.screen.times.clear();
         self.publisher.send(&Event::Status { status });
         (
             self.publisher.touched,
@@ -184,7 +183,6 @@ impl Studio {
             frames: self.screen.frames,
             frame_ms: self.screen.frame_ms + self.cursors.engine_ms,
             engine_ms: self.cursors.engine_ms,
-            frame_times: self.screen.times.clone(),
             requests: counters.requests as usize,
             cache_hits: counters.cache_hits,
         }

@@ -38,6 +38,7 @@ impl Studio {
             let mut old = std::mem::replace(&mut layer.stream, new);
             layer.stream.host.styler = old.host.styler.take();
             std::mem::swap(&mut layer.stream.host.paint, &mut old.host.paint);
+            std::mem::swap(&mut layer.stream.host.symbols, &mut old.host.symbols);
             layer.present();
         }
         self.show_repair(self.doctor.shows_repair);

@@ -12,6 +12,7 @@ use crate::Query;
 /// The kind of answer to "why?".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Reason {
     /// It is drawn.
     Drawn,

@@ -170,5 +170,10 @@ pub(super) fn metres(value: f64) -> String {
 }
 
 pub(super) fn megabytes(bytes: u64) -> String {
-    format!("{} MB", number(bytes as f64 / f64::from(1 << 20)))
+    format!("{} MB", number(bytes as f64 / 1e6))
+}
+
+#[test]
+fn a_megabyte_is_a_million_bytes_as_in_the_budget_that_a_user_types() {
+    assert_eq!(megabytes(64_000_000), "64 MB");
 }
