@@ -30,7 +30,17 @@ studioTest(
     write(studio.path("data/blocks.geojson"), footprints(12));
     await studio.start();
     await shows(studio.panel("layers").getByRole("listitem"), /synthetic/);
+    const style = await studio.tab("Style");
+    await button(style, "Colour by").click();
+    await page.getByRole("menu").getByLabel("year").click();
+    await button(style, "Use plain surfaces").click();
+    await counts(button(style, "Use plain surfaces"), 0);
+    await shows(
+      (await studio.tab("Settings")).getByLabel("Surfaces").locator(":checked"),
+      "Plain",
+    );
     await studio.menu("File", "New project");
+    await button(studio.dialog("Save this project first?"), "Discard").click();
     await shows(studio.panel("layers"), /No layers/);
 
     await button(studio.panel("layers"), "Add data…").click();
@@ -90,8 +100,7 @@ studioTest(
   "a dropped file becomes a layer that can be hidden, removed and brought back",
   async (studio) => {
     const { page } = studio;
-    await studio.start();
-    await studio.menu("File", "New project");
+    await studio.startEmpty();
     const dataTransfer = await page.evaluateHandle(
       (text) => {
         const data = new DataTransfer();
@@ -157,8 +166,7 @@ studioTest(
     const server = await studio.serve();
     server.authorization = "Bearer made-up-token";
     studio.env.SQUARES_TOKEN = "made-up-token";
-    await studio.start();
-    await studio.menu("File", "New project");
+    await studio.startEmpty();
     await studio.menu("File", "Add from a URL…");
     await studio.answer(
       "Add from a URL",

@@ -47,7 +47,6 @@ studioTest(
     await studio.settled();
     await studio.menu("File", "New project");
     await studio.goTo("5, 52", 3000);
-    await studio.settled(0);
 
     await studio.menu("File", "Compose a tileset…");
     const wizard = studio.panel("builder");

@@ -22,9 +22,11 @@ async function handsOn(studio: Studio) {
     Math.round(box.y + box.height / 2) + y,
   ];
   const read = async (what: string) => {
-    await shows(studio.status("position"), new RegExp(`^${what}`));
-    await shows(studio.status("activity"), /Settled/);
-    const text = await studio.status("position").innerText();
+    // In one reading, or the position could be from before it settled.
+    const text = await shows(
+      page.getByRole("contentinfo"),
+      new RegExp(`^${what} .* Settled$`),
+    );
     const [, lat, ns, lon, ew, height, unit] =
       /([\d.]+)° ([NS]), ([\d.]+)° ([EW]), (\S+)\s(k?m)/.exec(text) ??
       assert.fail(text);
@@ -95,13 +97,12 @@ for (const isFlat of [false, true])
   studioTest(
     `gestures hold their point on the ${isFlat ? "flat map" : "globe"}`,
     async (studio) => {
-      await studio.start();
+      await studio.startEmpty();
       const { page } = studio;
       const { on, eye, under, drag, touch } = await handsOn(studio);
-      await studio.settled();
       await studio.goTo("10, 45", 3e6);
-      await eventually(async () => assert.equal((await eye()).height, 3e6));
-      if (isFlat) await studio.command("Flat map");
+      assert.equal((await eye()).height, 3e6);
+      if (isFlat) await studio.arrive(() => studio.command("Flat map"));
       const grabbed = await under([-60, 30]);
       const assertGrabbedAt = async (pixel: Pixel) => {
         const { lon, lat } = await under(pixel);
@@ -128,6 +129,7 @@ for (const isFlat of [false, true])
       assertNear((await eye()).height / height, 0.8 ** 7, 0.015);
 
       // Let go at 625 pixels a second, the ground glides on for 172 more.
+      await studio.allowMotion();
       await drag([40, -50], [0, -50], 0);
       assertNear((await under([-172, -50])).lon, grabbed.lon, 0.1);
 

@@ -59,8 +59,7 @@ studioTest(
   async (studio) => {
     const { page } = studio;
     write(studio.path("Jan's blocks.geojson"), blocks([121_000, 487_000], 30));
-    await studio.start();
-    await studio.menu("File", "New project");
+    await studio.startEmpty();
     await studio.menu("File", "Tile data with the wizard…");
     const wizard = studio.panel("factory");
     const estimates = wizard.getByLabel("Estimates");
@@ -182,7 +181,7 @@ studioTest(
     await studio.start(server.url("tileset.json"));
     await studio.settled(4);
     const red = () => studio.shareOf([200, 0, 0], 70);
-    assert.ok((await red()) > 0.05);
+    await eventually(async () => assert.ok((await red()) > 0.05));
     const asked = server.asked.length;
     const [plan, style] = [studio.panel("changes"), await studio.tab("Style")];
     await button(plan, "Clear ended changes").click();
@@ -256,7 +255,7 @@ studioTest(
     );
 
     const far = await studio.picture();
-    await first.dblclick();
+    await studio.arrive(() => first.dblclick());
     await eventually(async () => assert.notEqual(await studio.picture(), far));
     await studio.goTo("52.0002 N, 4.9 E", 100);
     await studio.settled(0);

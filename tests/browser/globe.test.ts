@@ -10,20 +10,16 @@ const LAND = [54, 61, 73];
 const SPACE = [11, 13, 18];
 
 studioTest("the base map unfolds into the flat map", async (studio) => {
-  await studio.page.emulateMedia({ colorScheme: "dark" });
-  await studio.start();
+  await studio.startEmpty();
   const expectShare = (colour: number[], low: number, high: number) =>
     eventually(async () => {
       const share = await studio.shareOf(colour, 3);
       assert.ok(share >= low && share <= high, `${share}`);
     });
-  await studio.settled();
   // Haze tints all but the middle of a whole globe, so land is counted from low over the Sahara.
   await studio.goTo("22 N, 10 E", 1e6);
-  await studio.settled(0);
   await expectShare(LAND, 0.3, 1);
   await studio.goTo("30 N, 10 E", 1.2e7);
-  await studio.settled(0);
   await expectShare(SPACE, 0.3, 0.9);
 
   await button(studio.page, "Flat map (Web Mercator)").click();

@@ -17,10 +17,10 @@ const MAGENTA = [255, 0, 255];
 
 studioTest("a map is labelled, picked and exported", async (studio) => {
   write(studio.path("wells.geojson"), JSON.stringify(WELLS));
+  studio.pixelRatio = 1;
   await studio.start("wells.geojson");
   await studio.settled();
   await studio.goTo("5, 52", 3000);
-  await studio.settled();
   const form = studio.panel("layer");
   const ink = () => studio.shareOf(MAGENTA, 50);
 
@@ -29,7 +29,8 @@ studioTest("a map is labelled, picked and exported", async (studio) => {
     .selectOption({ label: "name" });
   await form.getByLabel("Text colour", { exact: true }).first().check();
   assert.equal(await ink(), 0);
-  await form.locator('input[type="color"][data-tip="#28468c"]').fill("#ff00ff");
+  const colour = form.locator('input[type="color"][data-tip="#28468c"]');
+  await studio.arrive(() => colour.fill("#ff00ff"));
   await eventually(async () => assert.ok((await ink()) > 0));
   const text = await ink();
   await form.getByLabel("Icon", { exact: true }).selectOption({ label: "Pin" });

@@ -11,6 +11,7 @@ f 1 2 5\nf 2 3 5\nf 3 4 5\nf 4 1 5\nf 2 1 6\nf 3 2 6\nf 4 3 6\nf 1 4 6\n`;
 studioTest("a model is turned upright, placed and dragged", async (studio) => {
   const { page } = studio;
   write(studio.path("crystal.obj"), CRYSTAL);
+  studio.pixelRatio = 1;
   await studio.start("crystal.obj");
   const form = studio.panel("layer");
   await shows(fact(form, "Triangles"), "8");

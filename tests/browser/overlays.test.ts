@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { quadtree, write } from "../harness/fixtures.js";
 import {
+  button,
   cell,
   counts,
   fact,
@@ -64,6 +65,34 @@ studioTest("a DEM is shaded, recoloured and read out", async (studio) => {
   );
   await shows(panel.locator('[data-figure="draws"]'), "2 draw calls");
 });
+
+studioTest(
+  "a raster is coloured in the wizard, and stacked",
+  async (studio) => {
+    plateau(studio, 20);
+    await studio.start("plateau.tif");
+    await showsGrey(studio, 180);
+    const choose = async (item: string) => {
+      await button(studio.panel("layers"), /^More for/)
+        .last()
+        .click();
+      await studio.page.getByRole("menu").getByLabel(item).click();
+    };
+    await choose("Duplicate");
+    await shows(studio.panel("layer"), /Order 2 of 2/);
+    await choose("Open in the wizard");
+    const wizard = studio.panel("factory");
+    await button(wizard, "Style").click();
+    await wizard.getByLabel("Sun shading").uncheck();
+    await showsGrey(studio, 255);
+
+    const form = await studio.tab("Settings");
+    await button(form, "Send backward").click();
+    await showsGrey(studio, 180);
+    await button(form, "Bring forward").click();
+    await showsGrey(studio, 255);
+  },
+);
 
 studioTest("an overlay is remapped without reloading", async (studio) => {
   plateau(studio, 200);

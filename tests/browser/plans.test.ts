@@ -1,5 +1,4 @@
 // The change plan, requests, conditions, charts, and record and replay.
-import assert from "node:assert/strict";
 import { footprints, quadtree, write } from "../harness/fixtures.js";
 import {
   button,
@@ -27,6 +26,7 @@ studioTest(
       .first()
       .getByRole("img", { name: /Fetch .*Decode .*Upload/s })
       .waitFor();
+    await shows(plan.locator(".panel-foot"), /^\d+ completed/);
     await button(plan, "Clear ended changes").click();
     await shows(plan, /No changes/);
 
@@ -112,12 +112,10 @@ studioTest(
       .getByLabel("Preset")
       .selectOption({ label: "Poor mobile" });
     await studio.settled(16);
-    const [time, unit] = (
-      await cell(rows(requests).first(), "Time").innerText()
-    ).split(" ");
-    assert.ok(
-      unit === "s" || Number(time) >= 300,
-      "a reply came sooner than the latency allows",
+    // No reply comes sooner than the latency of 300 ms allows.
+    await shows(
+      cell(rows(requests).first(), "Time"),
+      /^([3-9]\d\d ms|[\d.]+ s)$/,
     );
 
     const charts = await studio.tab("Charts");

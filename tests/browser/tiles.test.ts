@@ -75,8 +75,9 @@ studioTest(
     );
     // The tree follows the selection a moment after the inspector.
     const selected = tree.getByRole("row", { selected: true });
-    await selected.filter({ hasText: "r12.glb" }).dblclick();
-    await studio.settled();
+    await studio.arrive(() =>
+      selected.filter({ hasText: "r12.glb" }).dblclick(),
+    );
     await page.getByLabel("Maximum screen-space error").press("Home");
     await shows(fact(inspector, "State"), "Drawn");
 
@@ -120,7 +121,9 @@ studioTest(
       name: "Icicle chart of 21 tiles",
     });
     await shows(icicle.getByLabel("Legend"), /Drawn 4 .*Not loaded 16/);
-    assert.ok((await studio.shareOf(DRAWN, 2, chart)) > 0.1);
+    await eventually(async () =>
+      assert.ok((await studio.shareOf(DRAWN, 2, chart)) > 0.1),
+    );
     await chart.click({ position: { x: 20, y: 45 } });
     await shows(fact(studio.panel("inspector"), "URI"), /r0\.glb/);
     await chart.press("ArrowRight");

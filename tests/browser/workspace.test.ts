@@ -22,15 +22,15 @@ studioTest("the layout and the theme outlive the studio", async (studio) => {
   await eventually(async () => assert.equal(await left("requests"), 0));
   await page.getByLabel("Close Bookmarks").click();
   await button(page, "Light theme").click();
-  await eventually(() =>
-    assert.doesNotMatch(
-      readFileSync(studio.path(".home/preferences/layout.json"), "utf8"),
-      /"bookmarks"/,
-    ),
-  );
+  const stored = (name: string) =>
+    readFileSync(studio.path(`.home/preferences/${name}.json`), "utf8");
+  await eventually(() => {
+    assert.doesNotMatch(stored("layout"), /"bookmarks"/);
+    assert.match(stored("theme"), /"light"/);
+  });
 
   await studio.start(tileset);
-  assert.equal(await left("requests"), 0);
+  await eventually(async () => assert.equal(await left("requests"), 0));
   await counts(page.getByRole("tab", { name: "Bookmarks" }), 0);
   assert.equal(await page.locator("html").getAttribute("data-theme"), "light");
 
@@ -39,6 +39,24 @@ studioTest("the layout and the theme outlive the studio", async (studio) => {
   await studio.menu("Window", "Reset layout");
   await studio.tab("Requests");
   assert.equal(await left("requests"), await left("viewport"));
+
+  // However narrow, the viewport's toolbar is one line with nothing cut off.
+  const toolbar = page.getByRole("group", { name: "Viewport modes" });
+  await studio.tab("Viewport");
+  await page.keyboard.press("Control+m");
+  for (const width of [651, 596, 536, 391, 260]) {
+    await page.setViewportSize({ width, height: 400 });
+    await eventually(async () =>
+      assert.deepEqual(
+        await toolbar.evaluate((bar) => [
+          bar.clientWidth,
+          bar.scrollWidth,
+          bar.clientHeight,
+        ]),
+        [width, width, 30],
+      ),
+    );
+  }
 });
 
 studioTest(
@@ -80,6 +98,13 @@ studioTest(
     await page.keyboard.press("Escape");
     await counts(page.getByRole("menu"), 0);
 
+    // A menu goes to the item whose name is typed.
+    await page.getByRole("menuitem", { name: "View" }).press("Enter");
+    await page.locator('[role="menu"]:focus').press("w");
+    await page
+      .locator('[role="menu"] [aria-label="Wireframe"]:focus')
+      .press("Escape");
+
     for (const title of await page.locator(".tab").allInnerTexts()) {
       const panel = await studio.tab(title.trim());
       await shows(panel, /\w/);
@@ -97,14 +122,12 @@ studioTest(
     const { page } = studio;
     await studio.start(quadtree(studio.folder));
     await studio.settled(4);
-    await studio.goTo("95, 200", 400);
+    await studio.allowMotion();
+    await page.keyboard.press("Control+g");
+    await studio.answer("Go to coordinates", "Coordinates", "95, 200");
     await shows(studio.dialog("Go to coordinates"), /Latitude runs from/);
-    await studio.answer(
-      "Go to coordinates",
-      "Coordinates",
-      "0.00200° N, 0.00100° E",
-    );
-    await studio.viewport().hover();
+    await page.keyboard.press("Escape");
+    await studio.goTo("0.00200° N, 0.00100° E", 400);
     await eventually(async () => {
       await studio.viewport().hover();
       assert.match(

@@ -1,4 +1,4 @@
-// Drives `tegel studio --browser` in Chromium: one browser for each file, one backend for each test.
+// Drives `tegel studio --browser` in Chromium: one browser for each process, one backend for each test.
 import assert from "node:assert/strict";
 import { spawn, type ChildProcess } from "node:child_process";
 import { after, test } from "node:test";
@@ -8,6 +8,7 @@ import {
   type Locator,
   type Page,
 } from "playwright-core";
+import { quadtree } from "./fixtures.js";
 import { built, failurePicture, onPath, Sandbox, stop } from "./programs.js";
 import { FileServer } from "./server.js";
 import { eventually, PATIENCE_MS } from "./waiting.js";
@@ -22,13 +23,22 @@ export function studioTest(
 ) {
   test(name, async () => {
     browser ??= chromium.launch({
-      executablePath: onPath("chromium", "chromium-browser", "google-chrome"),
+      executablePath: onPath(
+        "chromium-headless-shell",
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+      ),
       args: ["--disable-gpu"],
       ignoreDefaultArgs: ["--hide-scrollbars"],
     });
     const page = await (
       await browser
-    ).newPage({ viewport: { width: 1280, height: 800 }, colorScheme: "dark" });
+    ).newPage({
+      viewport: { width: 1280, height: 800 },
+      colorScheme: "dark",
+      reducedMotion: "reduce",
+    });
     page.setDefaultTimeout(PATIENCE_MS);
     const errors: string[] = [];
     page.on("pageerror", (error) => errors.push(error.stack ?? error.message));
@@ -81,6 +91,8 @@ export const cell = (row: Locator, column: string) =>
 export class Studio extends Sandbox {
   /** All that the backend has printed. */
   output = "";
+  /** Of the viewport's picture, from the next start. Fewer pixels are quicker to draw in software, and to send. */
+  pixelRatio = 0.5;
   private backend?: ChildProcess;
   private server?: FileServer;
 
@@ -104,8 +116,16 @@ export class Studio extends Sandbox {
           this.output.slice(from),
         )?.[0] ?? assert.fail(`no address in: ${this.output}`),
     );
+    await this.page.addInitScript(`devicePixelRatio = ${this.pixelRatio}`);
     await this.page.goto(address);
     await this.status("activity").waitFor();
+  }
+
+  /** Starts on a project without layers, and spares the sample town. */
+  async startEmpty() {
+    await this.start(quadtree(this.path(".first")));
+    await this.menu("File", "New project");
+    await shows(this.panel("layers"), /No layers/);
   }
 
   async kill() {
@@ -174,13 +194,36 @@ export class Studio extends Sandbox {
     });
   }
 
+  /** Lets the camera fly and glide, where it otherwise jumps. */
+  async allowMotion() {
+    await this.page.emulateMedia({ reducedMotion: "no-preference" });
+    // The page hears of that before its next frame.
+    await this.page.evaluate(() => new Promise(requestAnimationFrame));
+  }
+
+  /** Does what moves the camera, and waits until all has settled again. */
+  async arrive(move: () => Promise<void>) {
+    // Just after the move, the status bar still tells of the rest before it.
+    const restsAfter = (frames: number) =>
+      eventually(async () => {
+        const [text, now] = await this.status("activity").evaluate(
+          ({ textContent, dataset }) => [textContent, dataset.frames],
+        );
+        assert.equal(text, "Settled");
+        assert.ok(Number(now) > frames, "nothing was drawn");
+        return Number(now);
+      });
+    const before = await restsAfter(-1);
+    await move();
+    await restsAfter(before);
+  }
+
   /** Looks at a place from `range` metres. */
   async goTo(coordinates: string, range: number) {
-    await this.command("Go to coordinates");
-    await this.dialog("Go to coordinates")
-      .getByLabel("Seen from")
-      .fill(`${range}`);
-    await this.answer("Go to coordinates", "Coordinates", coordinates);
+    const title = "Go to coordinates";
+    await this.command(title);
+    await this.dialog(title).getByLabel("Seen from").fill(`${range}`);
+    await this.arrive(() => this.answer(title, "Coordinates", coordinates));
   }
 
   /** The share of a canvas's pixels, by default the viewport's, that are within `tolerance` of a colour. */

@@ -8,6 +8,8 @@ export async function inspect(studio: Studio, name: string): Promise<Locator> {
   await tree.getByLabel("Search tiles").fill(`${name}.glb`);
   // Each letter of the name is a level, and the search leaves only the tile and its ancestors.
   await counts(rows(tree), name.length);
+  // An earlier search may have left as many. The root goes by its layer's name.
+  if (name !== "r") await shows(rows(tree).last(), new RegExp(`${name}\\.glb`));
   await rows(tree).last().click();
   await shows(fact(inspector, "URI"), new RegExp(`\\b${name}\\.glb$`));
   await tree.getByLabel("Search tiles").fill("");

@@ -38,21 +38,23 @@ export const words = (parts: TemplateStringsArray, ...values: string[]) =>
 
 /** The centres of a picture's pixels that have this colour. */
 export function pixelsOf(file: string, colour: Rgb): [number, number][] {
-  const picture = execFileSync("convert", [file, "-depth", "8", "pam:-"], {
-    maxBuffer: 1 << 26,
-  });
+  const picture = execFileSync(
+    "convert",
+    [file, "-depth", "8", "-type", "TrueColorAlpha", "pam:-"],
+    {
+      maxBuffer: 1 << 26,
+    },
+  );
   const start = picture.indexOf("ENDHDR\n") + 7;
   const header = picture.toString("ascii", 0, start);
-  const [width = 0, depth = 0] = ["WIDTH", "DEPTH"].map((name) =>
-    Number(new RegExp(`${name} (\\d+)`).exec(header)?.[1]),
-  );
+  const width = Number(/WIDTH (\d+)/.exec(header)?.[1]);
   const found: [number, number][] = [];
-  for (let index = 0; start + index * depth < picture.length; index++) {
-    const pixel = picture.subarray(start + index * depth).subarray(0, depth);
+  for (let index = 0; start + 4 * index < picture.length; index++) {
+    const at = start + 4 * index;
     const isNear = colour.every(
-      (part, at) => Math.abs((pixel[at] ?? 0) - part) < 60,
+      (part, channel) => Math.abs((picture[at + channel] ?? 0) - part) < 60,
     );
-    if (isNear && (pixel[3] ?? 255) > 127)
+    if (isNear && (picture[at + 3] ?? 0) > 127)
       found.push([(index % width) + 0.5, Math.floor(index / width) + 0.5]);
   }
   return found;

@@ -162,8 +162,11 @@ scriptedTest(
       cap: 20,
       paging: "works",
       counts: true,
-      latency: 100,
     });
+    server.gather = {
+      count: 8,
+      picks: ({ query }) => Number(query.startindex) > 0,
+    };
     const build = words`build ${wfs(server)} --max-features 100 -o out`;
     server.fault = ({ query }) =>
       Number(query.startindex) >= 400 ? { status: 0 } : undefined;

@@ -107,7 +107,11 @@ scriptedTest(
 scriptedTest(
   "requests overlap up to the limit, and a second visit makes none but conditional ones",
   async (desk, server) => {
-    server.latency = 100;
+    server.gather = {
+      count: 8,
+      // The first picture is a trial, and goes alone.
+      picks: () => server.requests("GetMap").length > 1,
+    };
     const visit = async (more: string) => {
       server.asked.length = 0;
       const { file } = await desk.picture(
@@ -123,7 +127,6 @@ scriptedTest(
     assert.equal(server.mostAtOnce, 8);
     assert.equal(await visit(""), 0);
 
-    server.latency = 0;
     server.fault = ({ query, headers }) => {
       if (query.request !== "GetMap") return undefined;
       return headers["if-none-match"]

@@ -347,8 +347,7 @@ deskTest("a WMS is exported as a drape on terrain", async (desk) => {
 studioTest(
   "a pasted address lists its layers, and a click asks the server",
   async (studio) => {
-    await studio.start();
-    await studio.command("Remove selected layer");
+    await studio.startEmpty();
     await studio.command("Tile data with the wizard");
     const wizard = studio.panel("factory");
     await button(wizard, "Add from a URL…").click();

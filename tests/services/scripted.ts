@@ -53,11 +53,15 @@ const ring = ({ at: [x, y], half = 1e-4 }: Point) => [
   [x - half, y - half],
 ];
 
+/** How long a request too many has to show itself. A slow machine can only miss it, never fail. */
+const STRAGGLERS_MS = 200;
+
 export class Scripted {
   readonly asked: Asked[] = [];
   /** The most requests that were under way at once. */
   mostAtOnce = 0;
-  latency = 0;
+  /** The requests that this picks wait until `count` are under way, and then for any beyond that. */
+  gather?: { count: number; picks: (asked: Asked) => boolean };
   /** Answers in the service's place, where it gives a reply. */
   fault: (asked: Asked) => Reply | undefined = () => undefined;
 
@@ -75,7 +79,8 @@ export class Scripted {
   layer = "<CRS>EPSG:3857</CRS>";
   limits = "";
 
-  private underWay = 0;
+  private readonly underWay = new Set<Asked>();
+  private readonly gathered: (() => void)[] = [];
   private readonly server = createServer((request, response) => {
     const url = new URL(request.url ?? "", "http://127.0.0.1");
     const query = Object.fromEntries(
@@ -83,17 +88,28 @@ export class Scripted {
     );
     const asked = { path: url.pathname, query, headers: request.headers };
     this.asked.push(asked);
-    this.mostAtOnce = Math.max(this.mostAtOnce, ++this.underWay);
-    setTimeout(() => {
+    this.mostAtOnce = Math.max(this.mostAtOnce, this.underWay.add(asked).size);
+    response.on("close", () => this.underWay.delete(asked));
+    const reply = () => {
       const {
         status = 200,
         headers,
         body,
       } = this.fault(asked) ?? this.answer(asked);
-      this.underWay--;
+      this.underWay.delete(asked);
       if (status === 0) response.destroy();
       else response.writeHead(status, headers).end(body);
-    }, this.latency);
+    };
+    if (!this.gather?.picks(asked)) {
+      reply();
+      return;
+    }
+    this.gathered.push(reply);
+    if (this.underWay.size !== this.gather.count) return;
+    setTimeout(() => {
+      this.gather = undefined;
+      for (const held of this.gathered.splice(0)) held();
+    }, STRAGGLERS_MS);
   });
 
   async listen() {

@@ -46,9 +46,11 @@ export function editLayer(
   change: (latest: LayerSettings) => Partial<LayerSettings>,
   gesture: string | null = null,
 ) {
+  // `layer` may be from before a dialog, a drawn area or a check, and so lack later edits.
+  const known = currentSession().layers.find(({ id }) => id === layer.id);
   edit(
     `layer ${layer.id}`,
-    layer.settings,
+    (known ?? layer).settings,
     (latest) => ({ ...latest, ...change(latest) }),
     (settings) =>
       call("setLayerSettings", { layer: layer.id, settings, gesture }),

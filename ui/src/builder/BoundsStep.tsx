@@ -6,6 +6,7 @@ import { Button } from "../controls/Button";
 import { Field } from "../controls/Field";
 import { choicesOf, Select, TextInput } from "../controls/inputs";
 import { attempt } from "../controls/Toasts";
+import { typedNumber } from "../units/typed";
 import { drawArea } from "../viewport/area";
 import { useRefusal, type StepProps } from "./editing";
 import { Faults, LiveNumber, Refusal } from "./fields";
@@ -82,7 +83,9 @@ export function BoundsStep({ tile, faults, edit }: StepProps) {
 
 function Shift({ tile, edit }: Omit<StepProps, "faults">) {
   const [typed, setTyped] = useState(["", "", ""]);
-  const [east = 0, north = 0, up = 0] = typed.map(Number);
+  const [east = 0, north = 0, up = 0] = typed.map((text) =>
+    typedNumber(text || "0"),
+  );
   const isMove =
     [east, north, up].every(Number.isFinite) && Math.hypot(east, north, up) > 0;
   const names = tile.onEarth ? ["east", "north", "up"] : ["x", "y", "z"];

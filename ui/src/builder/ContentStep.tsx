@@ -7,7 +7,6 @@ import { DraftInput, NumberInput } from "../controls/inputs";
 import { attempt } from "../controls/Toasts";
 import { chooseContents, type StepProps } from "./editing";
 import { Faults, Refusal } from "./fields";
-import { replaced } from "./lists";
 
 const TREE = "{level}, {x} and {y}";
 const PLACEHOLDERS = {
@@ -36,12 +35,12 @@ export function ContentStep({ tile, faults, edit }: StepProps) {
           <DraftInput
             label={`${noun} ${index + 1}`}
             value={uri}
-            onChange={(typed) => set(replaced(contents, index, typed))}
+            onChange={(typed) => set(contents.with(index, typed))}
           />
           <IconButton
             icon={X}
             label={`Remove ${noun} ${index + 1}`}
-            onClick={() => set(replaced(contents, index))}
+            onClick={() => set(contents.toSpliced(index, 1))}
           />
         </div>
       ))}
@@ -110,7 +109,7 @@ function RangedSources({ tile, edit }: Omit<StepProps, "faults">) {
             value={source.limit}
             onChange={(limit) =>
               set(
-                replaced(sources, index, {
+                sources.with(index, {
                   ...source,
                   limit: limit ?? source.limit,
                 }),
@@ -120,14 +119,12 @@ function RangedSources({ tile, edit }: Omit<StepProps, "faults">) {
           <DraftInput
             label={`Template of ${noun} ${index + 1}`}
             value={source.uri}
-            onChange={(uri) =>
-              set(replaced(sources, index, { ...source, uri }))
-            }
+            onChange={(uri) => set(sources.with(index, { ...source, uri }))}
           />
           <IconButton
             icon={X}
             label={`Remove ${noun} ${index + 1}`}
-            onClick={() => set(replaced(sources, index))}
+            onClick={() => set(sources.toSpliced(index, 1))}
           />
         </div>
       ))}

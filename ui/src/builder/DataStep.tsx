@@ -7,7 +7,6 @@ import { Field } from "../controls/Field";
 import { DraftInput, TextInput } from "../controls/inputs";
 import type { StepProps } from "./editing";
 import { Faults, Refusal } from "./fields";
-import { replaced } from "./lists";
 
 export function DataStep({ tile: { metadata }, faults, edit }: StepProps) {
   const [name, setName] = useState("");
@@ -26,13 +25,13 @@ export function DataStep({ tile: { metadata }, faults, edit }: StepProps) {
           <DraftInput
             value={property.value}
             onChange={(typed) =>
-              set(replaced(metadata, index, { ...property, value: typed }))
+              set(metadata.with(index, { ...property, value: typed }))
             }
           />
           <IconButton
             icon={X}
             label={`Remove ${property.name}`}
-            onClick={() => set(replaced(metadata, index))}
+            onClick={() => set(metadata.toSpliced(index, 1))}
           />
         </Field>
       ))}

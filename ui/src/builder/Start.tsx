@@ -9,7 +9,7 @@ import { drawArea } from "../viewport/area";
 import { chooseContents, compose } from "./editing";
 import { MixedDetailStart } from "./MixedDetail";
 
-export const isEditable = (layer?: Layer): layer is Layer =>
+const isEditable = (layer?: Layer): layer is Layer =>
   layer?.info?.kind === "3dtiles" && layer.composition === null;
 
 /** About a kilometre square, under the camera. */

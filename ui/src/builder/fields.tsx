@@ -4,6 +4,7 @@ import type { TileFault, TileSetting } from "../api/generated";
 import { Field } from "../controls/Field";
 import { TextInput } from "../controls/inputs";
 import { Notice } from "../controls/readouts";
+import { typedNumber } from "../units/typed";
 import { useRefusal } from "./editing";
 
 interface LiveNumberProps {
@@ -27,9 +28,7 @@ export function LiveNumber(props: LiveNumberProps) {
   const [draft, setDraft] = useState<string>();
   const refusal = useRefusal(label);
   const isNumber = (text: string) =>
-    whole
-      ? /^\s*\d{1,9}\s*$/.test(text)
-      : text.trim() !== "" && Number.isFinite(Number(text));
+    whole ? /^\s*\d{1,9}\s*$/.test(text) : Number.isFinite(typedNumber(text));
   const mistyped =
     draft === undefined || isNumber(draft)
       ? undefined
@@ -42,7 +41,7 @@ export function LiveNumber(props: LiveNumberProps) {
           value={draft ?? spelled(value)}
           onChange={(text) => {
             setDraft(text);
-            if (isNumber(text)) onChange(Number(text));
+            if (isNumber(text)) onChange(typedNumber(text));
           }}
           onBlur={() => setDraft(undefined)}
           onKeyDown={({ key }) => key === "Enter" && setDraft(undefined)}

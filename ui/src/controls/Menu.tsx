@@ -16,6 +16,9 @@ export interface MenuItem {
 /** `null` is a separator. */
 export type MenuItems = (MenuItem | null)[];
 
+/** Letters that follow each other sooner than this spell one name. */
+const TYPING_PAUSE_MS = 800;
+
 interface MenuProps {
   label: string;
   anchor: Anchor;
@@ -28,6 +31,7 @@ interface MenuProps {
 export function Menu({ label, anchor, items, onClose, onSideways }: MenuProps) {
   const list = useRef<HTMLDivElement>(null);
   const [opener] = useState(() => document.activeElement as HTMLElement | null);
+  const typed = useRef({ text: "", at: 0 });
   const close = () => {
     opener?.focus();
     onClose();
@@ -53,16 +57,31 @@ export function Menu({ label, anchor, items, onClose, onSideways }: MenuProps) {
     const at = buttons.indexOf(document.activeElement as HTMLElement);
     const focus = (index: number) =>
       buttons.at(index % buttons.length)?.focus();
-    const action = {
-      ArrowDown: () => focus(at + 1),
-      ArrowUp: () => focus(Math.max(at, 0) - 1),
-      Home: () => focus(0),
-      End: () => focus(-1),
-      ArrowLeft: () => onSideways?.(-1),
-      ArrowRight: () => onSideways?.(1),
-      Escape: close,
-      Tab: close,
-    }[event.key];
+    const seek = () => {
+      const goesOn = event.timeStamp - typed.current.at < TYPING_PAUSE_MS;
+      const text = (goesOn ? typed.current.text : "") + event.key.toLowerCase();
+      typed.current = { text, at: event.timeStamp };
+      const found = buttons.filter(({ textContent }) =>
+        textContent.toLowerCase().startsWith(text),
+      );
+      // A first letter moves on to its next item; further letters may stay.
+      const from = goesOn ? at : at + 1;
+      (found.find((one) => buttons.indexOf(one) >= from) ?? found[0])?.focus();
+    };
+    const isLetter =
+      /^\S$/u.test(event.key) && !event.ctrlKey && !event.metaKey;
+    const action = isLetter
+      ? seek
+      : {
+          ArrowDown: () => focus(at + 1),
+          ArrowUp: () => focus(Math.max(at, 0) - 1),
+          Home: () => focus(0),
+          End: () => focus(-1),
+          ArrowLeft: () => onSideways?.(-1),
+          ArrowRight: () => onSideways?.(1),
+          Escape: close,
+          Tab: close,
+        }[event.key];
     event.stopPropagation();
     if (!action) return;
     event.preventDefault();

@@ -159,9 +159,9 @@ export function Table<Row>(props: TableProps<Row>) {
         }}
         {...props.attributes?.(row)}
       >
-        {columns.map((column) => (
+        {columns.map((column, place) => (
           <div
-            key={column.title}
+            key={place}
             role="gridcell"
             data-column={column.title}
             className={column.numeric ? "numeric" : undefined}
@@ -190,9 +190,9 @@ export function Table<Row>(props: TableProps<Row>) {
         }
       >
         <div className="table-row table-head" role="row">
-          {columns.map((column) => (
+          {columns.map((column, place) => (
             <div
-              key={column.title}
+              key={place}
               role="columnheader"
               aria-label={
                 column.heading === undefined ? undefined : column.title

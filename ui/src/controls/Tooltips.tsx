@@ -12,8 +12,13 @@ export function Tooltips() {
   }>();
   useEffect(() => {
     let timer: number | undefined;
+    // An element that is removed or hidden under the pointer sends no event.
+    const sight = new IntersectionObserver((entries) => {
+      if (entries.some(({ isIntersecting }) => !isIntersecting)) hide();
+    });
     const hide = () => {
       clearTimeout(timer);
+      sight.disconnect();
       setTip(undefined);
     };
     const show = (event: Event) => {
@@ -26,6 +31,7 @@ export function Tooltips() {
         (event.type === "focusin" && !owner.matches(":focus-visible"))
       )
         return;
+      sight.observe(owner);
       timer = window.setTimeout(() => {
         const { tip: text, tipKeys: keys } = owner.dataset;
         if (text && owner.isConnected)

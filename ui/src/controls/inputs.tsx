@@ -1,6 +1,7 @@
 // Form controls. Each sits in a `Field`, or is given a `label` of its own.
 import { ChevronDown, Search, type LucideIcon } from "lucide-react";
 import { useState, type ComponentProps, type CSSProperties } from "react";
+import { typedNumber } from "../units/typed";
 import { useLabelling } from "./Field";
 
 interface Control<T> {
@@ -68,7 +69,7 @@ export function NumberInput(props: NumberProps) {
     ...rest
   } = props;
   const commit = (text: string) => {
-    const typed = whole ? Math.round(Number(text)) : Number(text);
+    const typed = whole ? Math.round(typedNumber(text)) : typedNumber(text);
     if (text.trim() === "") {
       if (rest.placeholder) onChange(null);
     } else if (Number.isFinite(typed))
@@ -96,7 +97,7 @@ export function SearchInput(props: TextProps & { label: string }) {
   );
 }
 
-export interface Choice<T> {
+interface Choice<T> {
   value: T;
   label: string;
   icon?: LucideIcon;
@@ -113,6 +114,13 @@ export function choicesOf<T extends string>(
     label: labels[value],
   }));
 }
+
+/** Choices of a name or none. The `chosen` one is among them, even if `names` lacks it. */
+export const namesOrNone = (names: string[], chosen: string | null) =>
+  [...new Set([null, ...names, chosen])].map((value) => ({
+    value,
+    label: value ?? "None",
+  }));
 
 export function Select<T>({
   value,
@@ -205,6 +213,9 @@ export function Checkbox({
     </label>
   );
 }
+
+/** A slider's stops from 0 to 1, in twentieths. */
+export const FRACTIONS = Array.from({ length: 21 }, (_, step) => step / 20);
 
 interface SliderProps extends Control<number> {
   /** The values to choose from, ascending; they need not be evenly spaced. */

@@ -70,6 +70,23 @@ export function Fact({
   );
 }
 
+/** West, south, east and north as two lines of `Facts`. */
+export function ExtentFacts(props: {
+  degrees: number[] | null | undefined;
+  decimals: number;
+}) {
+  if (!props.degrees) return null;
+  const [west, south, east, north] = props.degrees.map(
+    (edge) => `${edge.toFixed(props.decimals)}°`,
+  );
+  return (
+    <>
+      <Fact name="Longitude">{[west, east].join(" to ")}</Fact>
+      <Fact name="Latitude">{[south, north].join(" to ")}</Fact>
+    </>
+  );
+}
+
 /** Any JSON value as nested facts, for metadata and properties. */
 export function ValueFacts({ value }: { value: unknown }) {
   const isPlain = (item: unknown) => typeof item !== "object" || item === null;

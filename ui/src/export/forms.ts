@@ -1,6 +1,7 @@
 // The forms that an export can take, and which of them suit which layers.
 import type { Layer, PyramidFormat } from "../api/generated";
 import { isRaster } from "../overlays/look";
+import { isElevation } from "../terrain/kinds";
 
 export type Form = "folder" | "package" | PyramidFormat;
 
@@ -15,10 +16,10 @@ export const FORMS: Record<Form, { label: string; ending?: string }> = {
 export const isPyramid = (form: Form): form is PyramidFormat =>
   form !== "folder" && form !== "package";
 
-const isElevation = ({ info, settings }: Layer) =>
-  settings.recipe.terrain ||
-  info?.kind === "quantized-mesh" ||
-  (info?.raster?.meaning === "values" && info.raster.bands.length === 1);
+const hasHeights = (layer: Layer) =>
+  layer.settings.recipe.terrain ||
+  layer.info?.kind === "quantized-mesh" ||
+  isElevation(layer);
 
 const hasFeatures = ({ info }: Layer) => !!info?.vector || !!info?.synthetic;
 
@@ -29,7 +30,7 @@ export function formsFor(layers: Layer[]): Form[] {
   const forms: Form[] = rasters > 0 ? [] : ["folder", "package"];
   if (rasters > 0 || (layers.length > 0 && layers.every(hasFeatures)))
     forms.push("xyz", "pmtiles");
-  if (layers.length === 1 && layers.every(isElevation))
+  if (layers.length === 1 && layers.every(hasHeights))
     forms.push("quantized-mesh");
   return forms;
 }

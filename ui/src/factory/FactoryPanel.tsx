@@ -14,6 +14,7 @@ import { useActiveLayer } from "../layers/active";
 import { needsCrs } from "../layers/CrsFields";
 import { LayerNotices } from "../layers/LayerNotices";
 import { LayerSections, type WizardStep } from "../layers/sections";
+import { isRaster } from "../overlays/look";
 import { ChainEditor } from "../styling/ChainEditor";
 import { ABSENT, bytes, count } from "../units/format";
 import { CommandButton } from "../workspace/commands";
@@ -102,7 +103,7 @@ function Steps({ layer, step }: { layer: Layer; step: WizardStep }) {
   };
   return (
     <>
-      {step === "style" ? (
+      {step === "style" && !isRaster(layer) ? (
         <ChainEditor layer={layer} />
       ) : (
         <div className="scroll layer-settings" key={step}>
@@ -188,7 +189,7 @@ function Forecast({
     Tiles: count(estimate?.tiles),
     Depth: count(estimate?.depth),
     Size: estimate ? `≈ ${bytes(estimate.bytes)}` : ABSENT,
-    Features: count(estimate?.features),
+    ...(estimate?.features !== 0 && { Features: count(estimate?.features) }),
   };
   return (
     <>

@@ -3,17 +3,7 @@ import { editRecipe } from "../api/edits";
 import type { Field, Info, Layer } from "../api/generated";
 import { Button } from "../controls/Button";
 import { Fact, Facts, Section } from "../controls/readouts";
-import { count, counted, number } from "../units/format";
-
-const SHOWN_SAMPLES = 3;
-
-const samplesOf = ({ samples }: Field) =>
-  samples
-    .slice(0, SHOWN_SAMPLES)
-    .map((sample) =>
-      typeof sample === "string" ? sample : JSON.stringify(sample),
-    )
-    .join(", ");
+import { count, counted, examples, number } from "../units/format";
 
 const detailsOf = ({ count: filled, range }: Field) =>
   `${counted(filled, "value")}${range ? `, from ${number(range[0])} to ${number(range[1])}` : ""}`;
@@ -34,7 +24,7 @@ export function Findings({ layer, info }: { layer: Layer; info: Info }) {
               <li key={field.name} data-tip={detailsOf(field)}>
                 <span className="clip">{field.name}</span>
                 <span className="faint">{field.type}</span>
-                <span className="clip quiet">{samplesOf(field)}</span>
+                <span className="clip quiet">{examples(field.samples)}</span>
               </li>
             ))}
           </ul>

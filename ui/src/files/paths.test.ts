@@ -26,7 +26,8 @@ test("a typed name joins the folder, and a whole path replaces it", () => {
     within("/data", "a"),
     within("C:\\data", "a"),
     within("/data", "/b"),
-  ]).toEqual(["/a", "/data/a", "C:\\data\\a", "/b"]);
+    within("", "a"),
+  ]).toEqual(["/a", "/data/a", "C:\\data\\a", "/b", "a"]);
 });
 
 test("an extension is added once", () => {

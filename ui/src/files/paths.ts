@@ -16,7 +16,7 @@ export function folderOf(path: string): string {
 
 /** `name` inside `folder`, unless it is a whole path itself. */
 export function within(folder: string, name: string): string {
-  if (/^([A-Za-z]:|[/\\])/.test(name)) return name;
+  if (folder === "" || /^([A-Za-z]:|[/\\])/.test(name)) return name;
   const separator = separatorOf(folder);
   return folder.endsWith(separator) ? folder + name : folder + separator + name;
 }

@@ -2,7 +2,12 @@
 import { editRecipe } from "../api/edits";
 import type { Layer } from "../api/generated";
 import { Field } from "../controls/Field";
-import { DraftInput, NumberInput, Select } from "../controls/inputs";
+import {
+  DraftInput,
+  namesOrNone,
+  NumberInput,
+  Select,
+} from "../controls/inputs";
 import { FileField } from "./FileField";
 
 const GEOTIFF = ["tif", "tiff"];
@@ -55,11 +60,6 @@ export function InstanceFields({ layer }: { layer: Layer }) {
   const names = (layer.info?.fields ?? [])
     .filter(({ type }) => type !== "boolean" && type !== "empty")
     .map(({ name }) => name);
-  const choicesWith = (chosen: string | null) =>
-    [...new Set([null, ...names, chosen])].map((value) => ({
-      value,
-      label: value ?? "None",
-    }));
   return (
     <>
       <FileField
@@ -92,14 +92,14 @@ export function InstanceFields({ layer }: { layer: Layer }) {
             about="It scales each further. For a model 1 m tall, that is its height."
           >
             <Select
-              choices={choicesWith(scaleField)}
+              choices={namesOrNone(names, scaleField)}
               value={scaleField}
               onChange={(name) => editRecipe(layer, { scaleField: name })}
             />
           </Field>
           <Field label="Heading field" about="In degrees clockwise from north.">
             <Select
-              choices={choicesWith(headingField)}
+              choices={namesOrNone(names, headingField)}
               value={headingField}
               onChange={(name) => editRecipe(layer, { headingField: name })}
             />

@@ -1,6 +1,6 @@
 // How one raster lies on the selected tile.
 import type { OverlayState, TileOverlay } from "../api/generated";
-import { Fact, Facts } from "../controls/readouts";
+import { ExtentFacts, Fact, Facts } from "../controls/readouts";
 import { count, counted } from "../units/format";
 
 const STATES: Record<OverlayState, string> = {
@@ -12,13 +12,10 @@ const STATES: Record<OverlayState, string> = {
 
 export function OverlayFacts({ overlay }: { overlay: TileOverlay }) {
   const { level, cuts, wanted, loaded } = overlay;
-  const [west, south, east, north] =
-    overlay.rectangle?.map((degrees) => `${degrees.toFixed(6)}°`) ?? [];
   return (
     <Facts>
       <Fact name="Rectangle">{STATES[overlay.state]}</Fact>
-      <Fact name="Longitude">{west && `${west} to ${east ?? ""}`}</Fact>
-      <Fact name="Latitude">{south && `${south} to ${north ?? ""}`}</Fact>
+      <ExtentFacts degrees={overlay.rectangle} decimals={6} />
       <Fact name="Projection">{overlay.projection}</Fact>
       <Fact name="Target pixels">
         {overlay.targetPixels?.map(count).join(" × ")}

@@ -6,6 +6,7 @@ import { Button, IconButton } from "../controls/Button";
 import { Field } from "../controls/Field";
 import { Checkbox } from "../controls/inputs";
 import { attempt } from "../controls/Toasts";
+import { isRaster } from "../overlays/look";
 import { FilterInput } from "../styling/FilterInput";
 import { isTerrain } from "../terrain/kinds";
 import { drawArea } from "../viewport/area";
@@ -14,7 +15,7 @@ export function SubsetFields({ layer }: { layer: Layer }) {
   const { filter } = layer.settings;
   return (
     <>
-      {!isTerrain(layer) && (
+      {!isTerrain(layer) && !isRaster(layer) && (
         <Field
           label="Only where"
           hint="CQL2. Other features are no part of the layer."
@@ -27,9 +28,7 @@ export function SubsetFields({ layer }: { layer: Layer }) {
           />
         </Field>
       )}
-      {(layer.tiled || layer.info?.kind === "quantized-mesh") && (
-        <AreaField layer={layer} />
-      )}
+      {layer.info?.kind !== "3dtiles" && <AreaField layer={layer} />}
     </>
   );
 }

@@ -12,6 +12,7 @@ import { choicesOf, NumberInput, Select } from "../controls/inputs";
 import { isCity } from "../formats/ReadingFields";
 import { isCloud } from "../points/CloudFields";
 import { isTerrain } from "../terrain/kinds";
+import { examples } from "../units/format";
 
 const AUTOMATIC = { value: null, label: "Automatic" };
 const HEIGHT_REFERENCES = [
@@ -47,9 +48,6 @@ const REFINEMENT_HINTS: Record<Refinement, string> = {
   replace: "Children replace their parent.",
 };
 
-const spelledSample = (sample: unknown) =>
-  typeof sample === "string" ? sample : JSON.stringify(sample);
-
 const canBeImplicit = (scheme: Scheme) =>
   scheme === "quadtree" || scheme === "octree";
 
@@ -64,7 +62,7 @@ function ExtrusionFields({ layer }: { layer: Layer }) {
         label="Height field"
         hint={
           chosen
-            ? `In metres, such as ${chosen.samples.slice(0, 3).map(spelledSample).join(", ")}`
+            ? `In metres, such as ${examples(chosen.samples)}`
             : "The property by which footprints are extruded."
         }
       >

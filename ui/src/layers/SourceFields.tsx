@@ -5,7 +5,7 @@ import type { Layer } from "../api/generated";
 import { Button } from "../controls/Button";
 import { Field } from "../controls/Field";
 import { Checkbox, NumberInput } from "../controls/inputs";
-import { Fact, Facts } from "../controls/readouts";
+import { ExtentFacts, Fact, Facts } from "../controls/readouts";
 import { count } from "../units/format";
 import { isRemote, signIn } from "./actions";
 import { methodOf } from "./SignInDialog";
@@ -64,8 +64,6 @@ export function SourceFields({ layer }: { layer: Layer }) {
 }
 
 function SourceFacts({ layer: { input, info, synthetic } }: { layer: Layer }) {
-  const [west, south, east, north] =
-    info?.bounds?.map((degrees) => `${degrees.toFixed(4)}°`) ?? [];
   return (
     <Facts>
       <Fact name="Input">
@@ -83,8 +81,7 @@ function SourceFacts({ layer: { input, info, synthetic } }: { layer: Layer }) {
         {info?.triangles != null && count(info.triangles)}
       </Fact>
       <Fact name="Points">{info?.points != null && count(info.points)}</Fact>
-      <Fact name="Longitude">{west && `${west} to ${east ?? ""}`}</Fact>
-      <Fact name="Latitude">{south && `${south} to ${north ?? ""}`}</Fact>
+      <ExtentFacts degrees={info?.bounds} decimals={4} />
       <Fact name="Credit">{info?.copyright}</Fact>
     </Facts>
   );

@@ -4,9 +4,9 @@ import { askText } from "../controls/askText";
 import { messageOf, notify } from "../controls/Toasts";
 import { choosePaths } from "../files/choose";
 import { mayCloseProject } from "../project/saving";
-import { withoutSidecars } from "../rasters/kinds";
 import { raisePanel } from "../workspace/layout";
 import { activateLayer } from "./active";
+import { withoutSidecars } from "./sidecars";
 
 /** An input that fails gets its message; the others are still added. */
 export async function addInputs(inputs: string[]) {

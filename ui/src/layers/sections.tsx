@@ -30,12 +30,17 @@ import { LookFields } from "../overlays/LookFields";
 import { OverlayFields } from "../overlays/OverlayFields";
 import { PaintFields } from "../paint/PaintFields";
 import { CloudTilingFields, isCloud } from "../points/CloudFields";
-import { needsExtent } from "../rasters/kinds";
-import { ExtentFields, hasExtent, RasterFacts } from "../rasters/RasterFields";
+import {
+  ExtentFields,
+  hasExtent,
+  needsExtent,
+  RasterFacts,
+} from "../rasters/RasterFields";
 import { DownloadFields } from "../services/Download";
 import { RequestFields } from "../services/RequestFields";
 import { isService, needsLayer } from "../services/service";
 import { ServiceLayers } from "../services/ServiceLayers";
+import { isSample, SampleFields } from "../styling/surfaces";
 import { hasTerrainFields, isTerrain, mayBeCoded } from "../terrain/kinds";
 import { TerrainFields } from "../terrain/TerrainFields";
 import { CrsFields } from "./CrsFields";
@@ -106,6 +111,7 @@ const SECTIONS: LayerSection[] = [
     Fields: TextFields,
   },
   { title: "City model", step: "source", applies: isCity, Fields: CityFields },
+  { title: "Town", step: "source", applies: isSample, Fields: SampleFields },
   { title: "Model", step: "placement", applies: isModel, Fields: ModelFields },
   { title: "Drawing", applies: canBeMap, Fields: DrawingFields },
   { title: "Paint", applies: ({ isMap }) => isMap, Fields: PaintFields },
@@ -137,7 +143,7 @@ const SECTIONS: LayerSection[] = [
   },
   {
     title: "Points as models",
-    step: "style",
+    step: "placement",
     applies: takesInstances,
     Fields: InstanceFields,
   },
@@ -176,7 +182,6 @@ const SECTIONS: LayerSection[] = [
   {
     title: "Subset",
     step: "tiling",
-    applies: (layer) => !isRaster(layer),
     closed: ({ settings }) => !settings.filter && !settings.recipe.bbox,
     Fields: SubsetFields,
   },

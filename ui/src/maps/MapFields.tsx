@@ -8,9 +8,14 @@ import type {
   SymbolLook,
 } from "../api/generated";
 import { Field } from "../controls/Field";
-import { Checkbox, choicesOf, NumberInput, Select } from "../controls/inputs";
+import {
+  choicesOf,
+  namesOrNone,
+  NumberInput,
+  Select,
+} from "../controls/inputs";
 import { fromHex, toHex } from "../paint/hex";
-import { ColourInput } from "../styling/ColourInput";
+import { OptionalColourInput } from "../styling/ColourInput";
 
 const DRAWINGS = choicesOf<DrawAs>({
   auto: "Automatic",
@@ -34,9 +39,7 @@ const ALIGNMENTS = choicesOf<SymbolAlignment>({
   screen: "Upright",
   ground: "Flat on the ground",
 });
-const FIRST_COLOUR: Rgb = [40, 70, 140];
-
-type Rgb = [number, number, number];
+const FIRST_COLOUR = "#28468c";
 
 /** Whether its tiles come ready-made, rather than cut from features. */
 export const isVectorTiles = ({ isMap, tiled }: Layer) => isMap && !tiled;
@@ -70,10 +73,7 @@ export function SymbolFields({ layer }: { layer: Layer }) {
     const names = (layer.info?.fields ?? [])
       .filter(({ type }) => types?.includes(type) ?? type !== "empty")
       .map(({ name }) => name);
-    return [...new Set([null, ...names, chosen])].map((value) => ({
-      value,
-      label: value ?? "None",
-    }));
+    return namesOrNone(names, chosen);
   };
   const hasSymbols = (look.label ?? look.icon ?? look.iconField) !== null;
   return (
@@ -127,19 +127,15 @@ export function SymbolFields({ layer }: { layer: Layer }) {
             />
           </Field>
           <Field label="Text colour">
-            <Checkbox
-              value={look.color !== null}
-              onChange={(has) => edit({ color: has ? FIRST_COLOUR : null })}
+            <OptionalColourInput
+              label="Choose the text colour"
+              first={FIRST_COLOUR}
+              otherwise="follows the theme"
+              value={look.color && toHex(look.color)}
+              onChange={(hex) =>
+                edit({ color: hex ? fromHex(hex) : null }, "text colour")
+              }
             />
-            {look.color === null ? (
-              <span className="faint">follows the theme</span>
-            ) : (
-              <ColourInput
-                label="Choose the text colour"
-                value={toHex(look.color)}
-                onChange={(hex) => edit({ color: fromHex(hex) }, "text colour")}
-              />
-            )}
           </Field>
           <Field label="Halo" about="The contrasting edge around the letters.">
             <NumberInput

@@ -12,6 +12,7 @@ import { call } from "../api/client";
 import { ask } from "../controls/Dialog";
 import type { Command, Feature } from "../workspace/feature";
 import { addBookmark, BookmarksPanel, flyToBookmark } from "./BookmarksPanel";
+import { FollowMotionSetting } from "./FollowMotionSetting";
 import { GoToDialog } from "./GoToDialog";
 import { PositionStatus } from "./PositionStatus";
 
@@ -26,6 +27,7 @@ export const navigation: Feature = {
     },
   ],
   Status: PositionStatus,
+  Background: FollowMotionSetting,
   commands: ({ bookmarks, tool, selection }) => [
     {
       id: "go.all",

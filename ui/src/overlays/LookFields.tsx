@@ -7,6 +7,7 @@ import { Button, IconButton } from "../controls/Button";
 import { Field } from "../controls/Field";
 import {
   Checkbox,
+  FRACTIONS,
   NumberInput,
   Segmented,
   Select,
@@ -29,7 +30,6 @@ import "./overlays.css";
 const steps = (count: number, step: number, first = 0) =>
   Array.from({ length: count }, (_, index) => tidy(first + index * step));
 
-const OPACITIES = steps(21, 0.05);
 const GAMMAS = steps(29, 0.1, 0.2);
 const AZIMUTHS = steps(73, 5);
 const ALTITUDES = steps(18, 5, 5);
@@ -65,7 +65,7 @@ export function LookFields({ layer }: { layer: Layer }) {
       )}
       <Field label="Opacity">
         <Slider
-          stops={OPACITIES}
+          stops={FRACTIONS}
           format={percent}
           value={look.opacity}
           onChange={(opacity) => editLook(layer, { opacity }, "opacity")}

@@ -7,11 +7,13 @@ import { Field } from "../controls/Field";
 import {
   Checkbox,
   choicesOf,
+  FRACTIONS,
   NumberInput,
   Select,
   Slider,
 } from "../controls/inputs";
-import { ColourInput } from "../styling/ColourInput";
+import { OptionalColourInput } from "../styling/ColourInput";
+import { percent } from "../units/format";
 import { fromHex, toHex } from "./hex";
 
 type Rgba = NonNullable<Pen["fill"]>;
@@ -27,8 +29,7 @@ const UNSET: Pen = {
   cap: null,
   diameter: null,
 };
-const FIRST_COLOUR: Rgba = [118, 114, 216, 255];
-const OPACITIES = Array.from({ length: 21 }, (_, step) => step / 20);
+const FIRST_COLOUR = "#7672d8";
 const AUTOMATIC = { value: null, label: "Automatic" };
 const JOINS = choicesOf<LineJoin>({
   round: "Round",
@@ -57,21 +58,15 @@ function Colour(props: {
 }) {
   const { name, value, onChange } = props;
   return (
-    <>
-      <Checkbox
-        value={value !== null}
-        onChange={(has) => onChange(has ? FIRST_COLOUR : null)}
-      />
-      {value === null ? (
-        <span className="faint">automatic</span>
-      ) : (
-        <ColourInput
-          label={`Choose the ${name} colour`}
-          value={toHex(value)}
-          onChange={(hex) => onChange([...fromHex(hex), value[3]])}
-        />
-      )}
-    </>
+    <OptionalColourInput
+      label={`Choose the ${name} colour`}
+      first={FIRST_COLOUR}
+      otherwise="automatic"
+      value={value && toHex(value)}
+      onChange={(hex) =>
+        onChange(hex ? [...fromHex(hex), value?.[3] ?? 255] : null)
+      }
+    />
   );
 }
 
@@ -141,8 +136,8 @@ export function PaintFields({ layer }: { layer: Layer }) {
       </Field>
       <Field label="Opacity">
         <Slider
-          stops={OPACITIES}
-          format={(share) => `${Math.round(100 * share)}%`}
+          stops={FRACTIONS}
+          format={percent}
           value={pen.opacity ?? 1}
           onChange={(opacity) => edit({ opacity }, "opacity")}
         />

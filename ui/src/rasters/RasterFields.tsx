@@ -7,7 +7,6 @@ import { Field } from "../controls/Field";
 import { NumberInput } from "../controls/inputs";
 import { Fact, Facts } from "../controls/readouts";
 import { count, counted, metres, number } from "../units/format";
-import { needsExtent } from "./kinds";
 
 const SAMPLES = {
   u8: "8 bits",
@@ -46,6 +45,9 @@ export function RasterFacts({ layer }: { layer: Layer }) {
     </Facts>
   );
 }
+
+export const needsExtent = ({ state }: Layer) =>
+  state.type === "failed" && state.problem.kind === "needsExtent";
 
 const EDGES = ["West edge", "South edge", "East edge", "North edge"];
 

@@ -5,7 +5,14 @@ import { editLayer } from "../api/edits";
 import type { Layer, ServiceInfo, ServiceLayer } from "../api/generated";
 import { useReply } from "../api/reply";
 import { SearchInput } from "../controls/inputs";
-import { Badge, Fact, Facts, Notice, Progress } from "../controls/readouts";
+import {
+  Badge,
+  ExtentFacts,
+  Fact,
+  Facts,
+  Notice,
+  Progress,
+} from "../controls/readouts";
 import { attempt } from "../controls/Toasts";
 import { count, counted } from "../units/format";
 import { needsLayer } from "./service";
@@ -135,8 +142,6 @@ export function ServiceLayers({ layer }: { layer: Layer }) {
 }
 
 function Details({ layer, about }: { layer: Layer; about: ServiceLayer }) {
-  const [west, south, east, north] =
-    about.bounds?.map((degrees) => `${degrees.toFixed(3)}°`) ?? [];
   const systems = new Set(
     about.crs.map((crs) => crs.replace(/.*(EPSG|OGC)\b.*[:/#]/, "$1:")),
   );
@@ -149,8 +154,7 @@ function Details({ layer, about }: { layer: Layer; about: ServiceLayer }) {
         <p className="quiet selectable">{about.description}</p>
       )}
       <Facts>
-        <Fact name="Longitude">{west && `${west} to ${east ?? ""}`}</Fact>
-        <Fact name="Latitude">{south && `${south} to ${north ?? ""}`}</Fact>
+        <ExtentFacts degrees={about.bounds} decimals={3} />
         <Fact name="CRS">
           {[...systems].slice(0, SHOWN_SYSTEMS).join(", ")}
           {systems.size > SHOWN_SYSTEMS && ", …"}

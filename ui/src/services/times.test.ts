@@ -25,3 +25,10 @@ test("a long series keeps its latest steps, and an open one its known end", () =
   expect([steps.length, steps.at(-1)]).toEqual([2000, "2013-12-31T00:00:00Z"]);
   expect(instants(["2020-01-01/.."])).toEqual(["2020-01-01"]);
 });
+
+test("a period too fine to count gives only the ends", () => {
+  expect(instants(["1995-01-01/2013-12-31/PT0.000000001S"])).toEqual([
+    "1995-01-01",
+    "2013-12-31",
+  ]);
+});

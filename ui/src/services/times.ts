@@ -21,7 +21,8 @@ function stepsOf(range: string): string[] {
   const byMonths = 12 * years + months;
   const byTime =
     (7 * weeks + days) * DAY + ((hours * 60 + minutes) * 60 + seconds) * 1e3;
-  if (!(byMonths + byTime > 0 && start <= end))
+  // Dates count whole milliseconds, so a finer period has no steps.
+  if (!(byMonths + byTime >= 1 && start <= end))
     return [first, last].filter((time) => !Number.isNaN(parsed(time)));
 
   const at = (step: number) => {
@@ -45,5 +46,11 @@ function stepsOf(range: string): string[] {
   );
 }
 
-export const instants = (values: string[]) =>
-  values.slice(-MOST_STEPS).flatMap(stepsOf).slice(-MOST_STEPS);
+export function instants(values: string[]): string[] {
+  const steps: string[] = [];
+  for (const range of values.toReversed()) {
+    if (steps.length >= MOST_STEPS) break;
+    steps.unshift(...stepsOf(range));
+  }
+  return steps.slice(-MOST_STEPS);
+}

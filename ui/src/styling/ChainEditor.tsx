@@ -23,9 +23,11 @@ import { Checkbox } from "../controls/inputs";
 import { MenuButton } from "../controls/Menu";
 import { Empty, Notice } from "../controls/readouts";
 import { attempt } from "../controls/Toasts";
+import { isTerrain } from "../terrain/kinds";
 import { styleMenu } from "./actions";
 import { RuleForm } from "./RuleForm";
 import { newRules, TITLES } from "./rules";
+import { isColouring, PlainSurfacesOffer } from "./surfaces";
 import "./styling.css";
 
 const NOT_YET: StyleChoices = { fields: [], whole: true, palettes: [] };
@@ -97,10 +99,7 @@ export function ChainEditor({ layer }: { layer: Layer }) {
     rule && edit([...steps, { enabled: true, ...rule }]);
   // In place of the last colouring by a property, which it would only paint over.
   const colourBy = (rule: StyleRule) => {
-    const index = steps.findLastIndex(
-      ({ enabled, type }) =>
-        enabled && (type === "ramp" || type === "category"),
-    );
+    const index = steps.findLastIndex(isColouring);
     if (index < 0) add(rule);
     else edit(steps.with(index, { enabled: true, ...rule }));
   };
@@ -156,10 +155,12 @@ export function ChainEditor({ layer }: { layer: Layer }) {
             </Button>
           </Notice>
         )}
+        <PlainSurfacesOffer layer={layer} />
         {steps.length === 0 && (
           <Empty icon={Paintbrush} title="No style">
-            Colour by a property, or add steps. They run from the top down, and
-            nothing is tiled again.
+            {isTerrain(layer)
+              ? "Terrain has no properties to colour by. Rasters drape on it, and its settings can bake one in."
+              : "Colour by a property, or add steps. They run from the top down, and nothing is tiled again."}
           </Empty>
         )}
         {steps.map((step, index) => {

@@ -33,21 +33,31 @@ export function ColourInput({ value, onChange, label }: ColourProps<string>) {
   );
 }
 
-/** Without a colour, features keep the one that they have. */
+interface OptionalProps extends ColourProps<string | null> {
+  /** The colour that a tick gives. */
+  first?: string;
+  /** What holds without a colour. */
+  otherwise?: string;
+}
+
+/** A tick, and with it a colour. */
 export function OptionalColourInput({
   value,
   onChange,
-}: ColourProps<string | null>) {
+  label = "Their colour",
+  first = GREY,
+  otherwise = "keep their colour",
+}: OptionalProps) {
   return (
     <>
       <Checkbox
         value={value !== null}
-        onChange={(has) => onChange(has ? GREY : null)}
+        onChange={(has) => onChange(has ? first : null)}
       />
       {value === null ? (
-        <span className="faint">keep their colour</span>
+        <span className="faint">{otherwise}</span>
       ) : (
-        <ColourInput label="Their colour" value={value} onChange={onChange} />
+        <ColourInput label={label} value={value} onChange={onChange} />
       )}
     </>
   );

@@ -1,7 +1,7 @@
 // The form of any step of a chain.
 import type { StyleRule } from "../api/generated";
 import { Field } from "../controls/Field";
-import { DraftInput, Select, Slider } from "../controls/inputs";
+import { DraftInput, FRACTIONS, Select, Slider } from "../controls/inputs";
 import { percent } from "../units/format";
 import { CodeInput, Fault } from "./CodeInput";
 import { CategoryForm, PropertyField, RampForm } from "./colourForms";
@@ -9,8 +9,6 @@ import { ColourInput } from "./ColourInput";
 import { ExpressionForm } from "./ExpressionForm";
 import { Histogram } from "./Histogram";
 import { summariesOf, type FormProps } from "./rules";
-
-const FRACTIONS = Array.from({ length: 21 }, (_, step) => step / 20);
 
 /** The settings that are typed as text, which marks a fault itself. */
 const TYPED = /^(filter|size|show|color|pointSize|defines|meta)($|\/)/;

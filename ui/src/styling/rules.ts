@@ -40,7 +40,7 @@ export const summariesOf = ({ fields }: StyleChoices) =>
 export const isMeasure = ({ histogram, kind }: FieldSummary) =>
   histogram !== null && kind !== "time";
 
-export const isTime = ({ name, kind }: FieldSummary) =>
+const isTime = ({ name, kind }: FieldSummary) =>
   kind === "time" ||
   (kind === "number" && /year|date|time|built|jaar|jahr/i.test(name));
 

@@ -11,7 +11,7 @@ export const mayBeCoded = ({ info, settings }: Layer) =>
   settings.recipe.elevation !== null ||
   (info?.raster?.meaning === "colour" && TILE_STORES.includes(info.kind));
 
-const isElevation = ({ info }: Layer) =>
+export const isElevation = ({ info }: Layer) =>
   info?.raster?.meaning === "values" && info.raster.bands.length === 1;
 
 export const hasTerrainFields = (layer: Layer) =>

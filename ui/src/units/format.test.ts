@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import {
   bytes,
   counted,
+  examples,
   metres,
   milliseconds,
   pixels,
@@ -31,6 +32,11 @@ test("an unknown value is not shown as zero", () => {
 
 test("the error seen from inside a volume is infinite", () => {
   expect([11.24, Infinity].map(pixels)).toEqual(["11.2 px", "∞ px"]);
+});
+
+test("a comma in a sample value is not taken for the one between values", () => {
+  expect(examples([1, "a", true, 4])).toBe("1, a, true");
+  expect(examples(["120,5", "18 m"])).toBe("120,5; 18 m");
 });
 
 test("a place names its hemispheres", () => {

@@ -25,6 +25,16 @@ export function number(value: Value): string {
 export const property = (value: number) =>
   Math.abs(value) < 1e4 ? number(value).replace(",", "") : number(value);
 
+/** The first few of a field's sample values, told apart even where they hold commas. */
+export function examples(samples: unknown[]): string {
+  const texts = samples
+    .slice(0, 3)
+    .map((value) =>
+      typeof value === "string" ? value : JSON.stringify(value),
+    );
+  return texts.join(texts.some((text) => text.includes(",")) ? "; " : ", ");
+}
+
 export const count = (value: Value) =>
   value == null ? ABSENT : whole.format(value);
 

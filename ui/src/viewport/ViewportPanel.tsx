@@ -29,12 +29,18 @@ export function ViewportPanel() {
             onChange={(colorBy) => editDisplay({ colorBy })}
           />
         </span>
-        {["tileVolumes", "contentVolumes", "wireframe", "labels", "frozen"].map(
-          (mode) => (
+        <span className="row tools display-modes">
+          {[
+            "tileVolumes",
+            "contentVolumes",
+            "wireframe",
+            "labels",
+            "frozen",
+          ].map((mode) => (
             <CommandButton key={mode} id={`view.${mode}`} />
-          ),
-        )}
-        <Divider />
+          ))}
+          <Divider />
+        </span>
         <span
           className="row error-limit"
           data-tip="Tiles refine while their screen-space error is above this"
@@ -50,9 +56,12 @@ export function ViewportPanel() {
         </span>
         <Spacer />
         <CommandButton id="view.flatMap" />
-        {["measure", "go.place", "go.bookmark", "go.all"].map((id) => (
-          <CommandButton key={id} id={id} />
-        ))}
+        <CommandButton id="measure" />
+        <span className="row tools places">
+          <CommandButton id="go.place" />
+          <CommandButton id="go.bookmark" />
+        </span>
+        <CommandButton id="go.all" />
         <Compass />
       </Toolbar>
       {"Err" in adapter ? (

@@ -117,8 +117,7 @@ export function forwardInput(element: HTMLElement): () => void {
   });
   on("pointerup", (event) => {
     const velocity = trail && releaseVelocity(trail, event.timeStamp);
-    if (velocity && !matchMedia("(prefers-reduced-motion: reduce)").matches)
-      post({ type: "fling", vx: velocity.x, vy: velocity.y });
+    if (velocity) post({ type: "fling", vx: velocity.x, vy: velocity.y });
     fingers.delete(event.pointerId);
     release();
   });
