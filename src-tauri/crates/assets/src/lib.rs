@@ -1,5 +1,7 @@
 //! The built user interface, embedded.
 //!
+//! Internal to Tegel: only what another crate re-exports is promised.
+//!
 //! With `TEGEL_UI_DIR` set at build time nothing is embedded, and that folder is read at run time:
 //! `npm run build` in `ui/` then shows in the studio without a Rust build. Such a build also heeds
 //! the variable when it runs.
@@ -18,11 +20,6 @@ pub fn get(path: &str) -> Option<(Cow<'static, [u8]>, &'static str)> {
     let explanation =
         || (name == INDEX).then_some(include_bytes!("missing.html").as_slice().into());
     Some((read(name).or_else(explanation)?, media_type(name)))
-}
-
-/// Whether the interface was built; it is not where npm was missing.
-pub fn is_built() -> bool {
-    read(INDEX).is_some()
 }
 
 fn read(name: &str) -> Option<Cow<'static, [u8]>> {

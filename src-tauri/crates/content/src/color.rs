@@ -30,3 +30,11 @@ pub fn linear(srgb: u8) -> f32 {
         encoded => libm::powf((encoded + 0.055) / 1.055, 2.4),
     }
 }
+
+/// The linear intensity of an sRGB fraction, for values finer than a byte.
+pub(crate) fn decoded(fraction: f64) -> f64 {
+    match fraction {
+        ..=0.040_45 => fraction / 12.92,
+        _ => libm::pow((fraction + 0.055) / 1.055, 2.4),
+    }
+}

@@ -55,22 +55,11 @@ impl DecodeOptions {
 ///
 /// Faults that leave something to draw, such as a missing texture, are the content's warnings.
 pub fn decode(bytes: &[u8], options: &DecodeOptions, resolve: &mut Resolver) -> Result<Content> {
-    decode_handing_over(bytes, options, resolve, None)
+    decode_stored(bytes, options, resolve, None, None)
 }
 
 /// Takes a material's image, and its place in [`Content::images`].
 pub type ImageTaker<'a> = dyn FnMut(usize, Image) + 'a;
-
-/// Like [`decode`], but `taker` gets each material's image as soon as it is decoded, and an empty
-/// one takes its place. Memory then holds one at a time.
-pub fn decode_handing_over(
-    bytes: &[u8],
-    options: &DecodeOptions,
-    resolve: &mut Resolver,
-    taker: Option<&mut ImageTaker>,
-) -> Result<Content> {
-    decode_stored(bytes, options, resolve, taker, None)
-}
 
 /// Holds what a glTF is too large to keep in memory.
 pub trait Storage {
@@ -80,7 +69,8 @@ pub trait Storage {
     fn set_aside(&self, primitive: &mut Primitive);
 }
 
-/// Like [`decode_handing_over`]. With a `storage`, memory holds one glTF primitive at a time.
+/// Like [`decode`], but `taker` gets each material's image as soon as it is decoded, and an empty
+/// one takes its place. Memory then holds one image at a time, and with a `storage` one primitive.
 pub fn decode_stored(
     bytes: &[u8],
     options: &DecodeOptions,
@@ -92,13 +82,17 @@ pub fn decode_stored(
     if kind == Kind::Cartesian {
         return crate::decode_cartesian(bytes, None);
     }
+    let mut budget = Budget::for_input(bytes.len());
+    if taker.is_some() || storage.is_some() {
+        budget = budget.streaming();
+    }
     let mut decoder = Decoder {
         options: *options,
         resolver: resolve,
         taker: taker.map(|taker| taker as _),
         storage,
         base: None,
-        budget: Rc::new(Budget::for_input(bytes.len())),
+        budget: Rc::new(budget),
         content: Content {
             kind,
             ..Content::default()

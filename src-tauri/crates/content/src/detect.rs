@@ -1,8 +1,10 @@
 //! Tells a content's format, and what it refers to, without decoding it.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use serde::de::IgnoredAny;
+use tegel_tileset::{is_tileset_json, unmarked_utf8};
 
 use crate::bytes::{Json, unpadded};
 use crate::legacy::{Sections, composite_leaves};
@@ -21,7 +23,13 @@ pub fn detect(bytes: &[u8]) -> Option<Kind> {
         Some(b"subt") => Some(Kind::Subtree),
         _ if cartesian::is_mesh(bytes) => Some(Kind::Cartesian),
         _ => {
-            let keys: HashMap<String, IgnoredAny> = serde_json::from_slice(unpadded(bytes)).ok()?;
+            let Ok(keys) = serde_json::from_slice::<HashMap<String, IgnoredAny>>(unpadded(bytes))
+            else {
+                // Of the formats in JSON, only a tileset is read from UTF-16.
+                let is_utf16 =
+                    matches!(unmarked_utf8(bytes), Cow::Owned(text) if is_tileset_json(&text));
+                return is_utf16.then_some(Kind::Tileset);
+            };
             let telling = [
                 ("root", Kind::Tileset),
                 ("geometricError", Kind::Tileset),

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 /// Why a content could not be decoded. The caller knows the file's name, and adds it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum DecodeError {
     /// The bytes break their format's rules.
     #[error("{place}: {problem}")]

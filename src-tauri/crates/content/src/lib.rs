@@ -7,6 +7,7 @@ mod budget;
 mod bytes;
 mod cartesian;
 mod codec;
+#[doc(hidden)]
 pub mod color;
 mod column;
 mod decode;
@@ -14,7 +15,9 @@ mod detect;
 pub mod encode;
 mod error;
 mod features;
+#[doc(hidden)]
 pub mod gltf;
+#[doc(hidden)]
 pub mod legacy;
 mod material;
 mod mend;
@@ -23,12 +26,13 @@ mod point_variables;
 mod uri;
 mod warnings;
 
+#[doc(hidden)]
 pub use accessor::{Accessor, Component, Element};
 pub use cartesian::decode_cartesian;
 pub use column::{Column, Property, Values};
-pub use decode::{
-    DecodeOptions, ImageTaker, Storage, decode, decode_handing_over, decode_stored, to_z_up,
-};
+pub use decode::{DecodeOptions, decode, to_z_up};
+#[doc(hidden)]
+pub use decode::{ImageTaker, Storage, decode_stored};
 pub use detect::{detect, external_uris};
 pub use error::DecodeError;
 pub use features::{FeatureTable, Features, NO_FEATURE};

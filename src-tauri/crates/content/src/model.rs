@@ -30,6 +30,7 @@ pub struct Content {
 
 /// A property of `EXT_structural_metadata` that is not in a property table.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct SurfaceProperty {
     /// Its id in its class.
     pub name: String,
@@ -42,6 +43,7 @@ pub struct SurfaceProperty {
 /// Where a [`SurfaceProperty`] has its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum SurfaceStorage {
     /// At each vertex. A primitive without feature ids then has a feature for each vertex, which holds them.
     Attribute,
@@ -52,6 +54,7 @@ pub enum SurfaceStorage {
 /// A content format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Kind {
     /// Binary glTF.
     #[default]
@@ -149,6 +152,7 @@ pub enum FeatureIds {
 
 /// How much a content draws, with every instance counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Counts {
     /// Vertices.
     pub vertices: u64,

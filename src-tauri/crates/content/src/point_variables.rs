@@ -62,7 +62,64 @@ impl Content {
                 },
             )
         });
-        self.features =
-            FeatureTable::new(features.len() as u32, own.chain(variables).collect()).into();
+        let id = |&feature: &u32| {
+            let (table, row) = self.features.locate(feature)?;
+            Some(table.ids.as_ref()?.get(row).to_json())
+        };
+        let ids = self
+            .features
+            .tables()
+            .iter()
+            .find_map(|table| table.ids.as_ref());
+        let ids = ids.map(|ids| Column {
+            name: ids.name.clone(),
+            alias: ids.alias.clone(),
+            semantic: ids.semantic.clone(),
+            values: Values::compact(
+                features
+                    .iter()
+                    .map(id)
+                    .map(Option::unwrap_or_default)
+                    .collect(),
+            ),
+        });
+        let table = FeatureTable::new(features.len() as u32, own.chain(variables).collect());
+        self.features = FeatureTable { ids, ..table }.into();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Instance, Primitive, Property};
+
+    #[test]
+    fn a_described_point_keeps_the_id_of_its_feature() {
+        let ids = Some(Column::from_json(
+            "feature_id",
+            vec!["a".into(), "b".into()],
+        ));
+        let points = Primitive {
+            topology: Topology::Points,
+            positions: vec![[1.0, 2.0, 3.0]],
+            feature_ids: FeatureIds::PerVertex(vec![1]),
+            instances: vec![Instance::at(DMat4::IDENTITY)],
+            ..Primitive::default()
+        };
+        let mut content = Content {
+            primitives: vec![points],
+            features: FeatureTable {
+                ids,
+                ..FeatureTable::new(2, Vec::new())
+            }
+            .into(),
+            ..Content::default()
+        };
+        content.describe_points(DMat4::from_translation(DVec3::X));
+        assert_eq!(content.features.tables()[0].id(0), Property::Text("b"));
+        assert_eq!(
+            content.features.property(0, "POSITION_ABSOLUTE"),
+            Property::Vector(&[2.0, 2.0, 3.0])
+        );
     }
 }

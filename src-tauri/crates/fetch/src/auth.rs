@@ -57,6 +57,7 @@ impl FromStr for Header {
     rename_all = "kebab-case",
     rename_all_fields = "camelCase"
 )]
+#[non_exhaustive]
 pub enum Auth {
     /// `Authorization: Bearer`.
     Bearer {
@@ -100,6 +101,7 @@ pub enum Auth {
 /// Where a secret is kept.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(tag = "store", content = "name", rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum SecretRef {
     /// In the environment variable of this name.
     Environment(String),

@@ -63,17 +63,19 @@ impl Cache {
     }
 
     /// The cooked tile stored under the hash of its inputs.
+    #[doc(hidden)]
     pub fn get_cooked(&self, hash: &[u8; 32]) -> Option<Bytes> {
         let waiting = self.backlog.get().and_then(|backlog| backlog.get(hash));
         waiting.or_else(|| self.get(hash).map(|(_, body)| body))
     }
 
     /// Stores a cooked tile under the hash of its inputs.
-    pub fn put_cooked(&self, hash: &[u8; 32], bytes: &[u8]) {
+    fn put_cooked(&self, hash: &[u8; 32], bytes: &[u8]) {
         self.put(hash, "", bytes);
     }
 
-    /// Like [`Self::put_cooked`], without waiting for the disk. Dropping the cache does wait.
+    /// Stores a cooked tile without waiting for the disk. Dropping the cache does wait.
+    #[doc(hidden)]
     pub fn put_cooked_later(&self, hash: &[u8; 32], bytes: &Bytes) {
         let Some(file) = &self.file else { return };
         let backlog = self.backlog.get_or_init(|| {

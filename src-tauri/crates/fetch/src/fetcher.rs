@@ -86,6 +86,7 @@ impl Fetcher {
     }
 
     /// Opens a root document that is held in memory, as if it lay `beside` a tileset or in a folder.
+    #[doc(hidden)]
     pub fn open_document(
         &self,
         beside: &str,

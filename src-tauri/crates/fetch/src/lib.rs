@@ -23,6 +23,8 @@ mod uri;
 pub use bytes::Bytes;
 pub use url::Url;
 
+#[doc(hidden)]
+pub use self::inflate::{Codec, gunzip_if_packed, inflate};
 pub use self::{
     auth::{Access, Auth, Header, SecretRef},
     cache::Cache,
@@ -30,7 +32,6 @@ pub use self::{
     error::{Error, ErrorKind, Result},
     fetcher::{Fetcher, Settings},
     home::{cache_dir, home},
-    inflate::{Codec, gunzip_if_packed, inflate},
     local::FileEntry,
     log::{Counters, RequestRecord},
     package::{PackageWriter, write_package},

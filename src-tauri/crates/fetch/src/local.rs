@@ -21,6 +21,7 @@ use crate::{
 
 /// A file in a folder or package.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub struct FileEntry {
     /// Its path from the root's folder, with `/` between names.
     pub path: String,

@@ -14,6 +14,7 @@ const KEPT_REQUESTS: usize = 2000;
 /// One request that has ended.
 #[derive(Clone, Debug, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct RequestRecord {
     /// Counts up from 1, in the order in which requests end.
     #[ts(type = "number")]
@@ -42,6 +43,7 @@ pub struct RequestRecord {
 #[derive(Clone, Copy, Debug, Default, Serialize, TS)]
 #[serde(rename_all = "camelCase")]
 #[ts(rename = "RequestCounters")]
+#[non_exhaustive]
 pub struct Counters {
     /// Requests that have ended, in any way.
     #[ts(type = "number")]

@@ -31,6 +31,7 @@ impl From<Bytes> for Reply {
 /// The cache's part in a reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum CacheState {
     /// The resource is not of a kind that is cached.
     Unused,

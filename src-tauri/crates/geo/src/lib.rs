@@ -1,12 +1,14 @@
 //! The ellipsoid, coordinate systems, bounding volumes and views.
 //!
-//! Everything is `f64`. Angles are radians unless a name says degrees. Trigonometry goes through
-//! `libm`, so that results, and the tiles made from them, are the same on every platform.
+//! Everything is `f64`. Angles are radians unless a name says degrees. Outside map projections,
+//! trigonometry goes through `libm`, so that tiles are the same on every platform.
 
 pub mod ellipsoid;
 pub mod geoid;
 pub mod mercator;
+#[doc(hidden)]
 pub mod rings;
+#[doc(hidden)]
 pub mod triangle;
 
 mod crs;

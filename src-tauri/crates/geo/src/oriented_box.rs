@@ -115,7 +115,7 @@ impl OrientedBox {
     }
 
     /// Unit normals of the three pairs of faces. They differ from the axes where the box is skewed.
-    pub fn face_normals(&self) -> [DVec3; 3] {
+    pub(crate) fn face_normals(&self) -> [DVec3; 3] {
         let d = self.directions();
         [0, 1, 2].map(|i| d[(i + 1) % 3].cross(d[(i + 2) % 3]).normalize_or(d[i]))
     }

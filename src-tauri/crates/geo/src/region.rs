@@ -61,14 +61,7 @@ impl Region {
     /// From west, south, east and north in degrees.
     pub fn from_degrees(bounds: [f64; 4], min_height: f64, max_height: f64) -> Self {
         let [west, south, east, north] = bounds.map(f64::to_radians);
-        Self {
-            west,
-            south,
-            east,
-            north,
-            min_height,
-            max_height,
-        }
+        Self::from_array([west, south, east, north, min_height, max_height])
     }
 
     /// West, south, east and north in degrees.

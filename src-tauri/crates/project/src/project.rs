@@ -109,6 +109,7 @@ impl Project {
                 std::io::ErrorKind::AlreadyExists => ProjectError::Exists(path.clone()),
                 _ => ProjectError::io(&path)(failure.error),
             })?;
+        flush_names(folder);
         *self = Self::open(path)?;
         Ok(())
     }
@@ -211,8 +212,17 @@ impl Project {
         schema::version(&transaction, MIGRATIONS)?;
         let value = work(&transaction)?;
         transaction.commit()?;
+        if let Some(folder) = self.folder() {
+            flush_names(folder);
+        }
         Ok(value)
     }
+}
+
+/// An edit is committed by deleting its journal, and a save by a rename. Either outlasts a power cut
+/// only once the folder is on disk. It has happened by now, so a failure here is no refusal.
+fn flush_names(folder: &Path) {
+    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 fn connect(path: &Path) -> Result<Connection> {

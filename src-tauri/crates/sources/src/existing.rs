@@ -1,7 +1,7 @@
-//! Someone's 3D Tiles, passed through as they are.
+//! Someone's 3D Tiles, passed through as they are but for the encoding of their JSON.
 
-use tegel_fetch::{Scope, Url};
-use tegel_tileset::Tileset;
+use tegel_fetch::{Bytes, Scope, Url};
+use tegel_tileset::{Tileset, unmarked_utf8};
 
 use crate::{Info, InputLayer, Reading, Source, SourceError, data::Data};
 
@@ -19,13 +19,27 @@ pub fn tileset_source(
     Ok(std::sync::Arc::new(Existing::new(scope, &root, name)?))
 }
 
+/// JSON as every viewer reads it: UTF-8 without a mark. Any other file stays as it is.
+fn unmarked(bytes: Bytes) -> Bytes {
+    let text = unmarked_utf8(&bytes);
+    // A buffer of 16-bit indices can begin as UTF-16 does.
+    if text.len() != bytes.len() && serde_json::from_slice::<serde::de::IgnoredAny>(&text).is_ok() {
+        return text.into_owned().into();
+    }
+    bytes
+}
+
 impl Existing {
     /// `root` is the scope's root document.
     pub fn new(scope: Scope, root: &Data, name: String) -> Result<Self, SourceError> {
-        let tileset = Tileset::parse(&root.read(0, usize::MAX)?).map_err(|error| {
-            if let Some(fault) =
-                crate::text::encoding_fault(root, &tegel_fetch::redact(scope.root()))
-            {
+        let stored = root.read(0, usize::MAX)?;
+        let json = unmarked_utf8(&stored);
+        let tileset = Tileset::parse(&json).map_err(|error| {
+            let (text, name) = (
+                Data::Memory(json.to_vec().into()),
+                tegel_fetch::redact(scope.root()),
+            );
+            if let Some(fault) = crate::text::encoding_fault(&text, &name) {
                 return fault.help("save the file as UTF-8, without a byte order mark");
             }
             SourceError::new(format!("this tileset cannot be read: {error}"))
@@ -61,7 +75,11 @@ impl Source for Existing {
     }
 
     fn read<'a>(&'a self, url: &'a Url) -> Reading<'a> {
-        Box::pin(async move { Ok(self.scope.fetch(url).await?) })
+        Box::pin(async move {
+            let mut reply = self.scope.fetch(url).await?;
+            reply.bytes = unmarked(reply.bytes);
+            Ok(reply)
+        })
     }
 
     fn info(&self) -> Info {

@@ -41,6 +41,7 @@ pub struct Step {
     rename_all_fields = "camelCase"
 )]
 #[ts(rename = "StyleRule")]
+#[non_exhaustive]
 pub enum Rule {
     /// Hides the features that do not match.
     Filter {

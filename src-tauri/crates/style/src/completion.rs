@@ -5,8 +5,8 @@ use ts_rs::TS;
 
 use crate::cql2::TEMPORAL_RELATIONS;
 use crate::cursor::is_word_character;
-use crate::export::variable;
 use crate::expression::FUNCTIONS;
+use crate::spelling::variable;
 use crate::{Expression, FieldSummary, Filter, StyleError, color};
 
 const CONSTANTS: [&str; 8] = [

@@ -5,6 +5,7 @@ use ts_rs::TS;
 
 /// A fault in a style, an expression or a filter.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS, thiserror::Error)]
+#[non_exhaustive]
 pub struct StyleError {
     /// What is wrong.
     pub message: String,

@@ -22,17 +22,25 @@ mod expression;
 mod key;
 mod middleware;
 mod rows;
+mod spelling;
 mod styler;
 mod summary;
 mod time;
 
 pub use chain::{Category, Chain, Formula, Rule, Step, TileStyle};
-pub use color::{Palette, Rgba, palettes, parse_color};
-pub use completion::{Candidate, CandidateKind, Completions, Language, complete};
-pub use cql2::{Condition, Filter, Operand};
+pub use color::{Rgba, parse_color};
+pub use cql2::Filter;
 pub use error::StyleError;
 pub use expression::Expression;
 pub use middleware::{Draft, Faults, Legend, LegendEntry, Middleware};
 pub use rows::{Field, Properties, Rows};
 pub use styler::{Appearance, StyleTable, Styler};
-pub use summary::{FieldKind, FieldSummary, Histogram, Summarizer, ValueCount};
+
+// For the studio's forms, and for filters that are sent to services.
+#[doc(hidden)]
+pub use self::{
+    color::{Palette, palettes},
+    completion::{Candidate, CandidateKind, Completions, Language, complete},
+    cql2::{Condition, Operand},
+    summary::{FieldKind, FieldSummary, Histogram, Summarizer, ValueCount},
+};

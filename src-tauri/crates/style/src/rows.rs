@@ -1,5 +1,7 @@
 //! The features that a middleware or filter reads: a table's columns, or one feature's JSON.
 
+use std::collections::HashMap;
+
 use serde_json::{Map, Value};
 use tegel_content::{Column, FeatureTable, Property};
 
@@ -67,13 +69,18 @@ impl<'a> Field<'a> {
     }
 }
 
-/// The index of `name` in `names`, to which it is added if it is new.
-pub(crate) fn slot(names: &mut Vec<String>, name: &str) -> usize {
-    names
-        .iter()
-        .position(|known| known == name)
-        .unwrap_or_else(|| {
-            names.push(name.into());
-            names.len() - 1
+/// The properties that some text reads, each once, numbered in the order in which they are met.
+#[derive(Debug, Default)]
+pub(crate) struct Slots {
+    pub(crate) names: Vec<String>,
+    numbers: HashMap<String, usize>,
+}
+
+impl Slots {
+    pub(crate) fn of(&mut self, name: &str) -> usize {
+        *self.numbers.entry(name.into()).or_insert_with(|| {
+            self.names.push(name.into());
+            self.names.len() - 1
         })
+    }
 }

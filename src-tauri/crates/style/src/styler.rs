@@ -47,6 +47,7 @@ impl From<Draft> for Appearance {
 
 /// The appearance of everything in one content.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct StyleTable {
     /// By feature id.
     pub features: Vec<Appearance>,

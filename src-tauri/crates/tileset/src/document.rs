@@ -59,13 +59,6 @@ impl Tileset {
             .into_iter()
             .try_fold(&self.root, |tile, i| tile.children.get(i))
     }
-
-    /// The tile at a path such as `/root/children/2`, to edit.
-    pub fn tile_mut(&mut self, path: &str) -> Option<&mut Tile> {
-        child_indices(path)?
-            .into_iter()
-            .try_fold(&mut self.root, |tile, i| tile.children.get_mut(i))
-    }
 }
 
 /// The steps of a path such as `/root/children/2/children/0`. The short form `2/0` is read too.
@@ -220,7 +213,15 @@ impl Tile {
         }
     }
 
-    /// Its own volume, its request volume and those of its contents, to edit.
+    /// Its own volume, its request volume and those of its contents.
+    pub fn volumes(&self) -> impl Iterator<Item = &BoundingVolume> {
+        let contents = self.contents.iter();
+        std::iter::once(&self.bounding_volume)
+            .chain(&self.viewer_request_volume)
+            .chain(contents.filter_map(|content| content.bounding_volume.as_ref()))
+    }
+
+    /// The same volumes, to edit.
     pub fn volumes_mut(&mut self) -> impl Iterator<Item = &mut BoundingVolume> {
         let contents = self.contents.iter_mut();
         std::iter::once(&mut self.bounding_volume)

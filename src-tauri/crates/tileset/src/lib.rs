@@ -22,7 +22,7 @@ pub use document::{
     TileContent, Tileset, UniformGrid, UpAxis, child_indices, tile_path,
 };
 pub use implicit::{ImplicitTiling, Subdivision, TileCoord};
-pub use json::{ParseError, is_tileset_json};
+pub use json::{ParseError, is_tileset_json, unmarked_utf8};
 pub use metadata::{
     Class, ClassProperty, Column, ComponentType, ElementType, Enum, EnumValue, MetadataError,
     PropertyTable, Schema,
@@ -36,4 +36,5 @@ pub use tree::{
 };
 pub use uri::{redact_uri, resolve_uri};
 pub use volume::{subdivide, volume_from_json, volume_to_json};
+#[doc(hidden)]
 pub use walk::parents_first;

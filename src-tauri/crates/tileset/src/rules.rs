@@ -25,6 +25,7 @@ pub enum Rule {
 /// A broken rule.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, thiserror::Error)]
 #[error("{path}: {message}")]
+#[non_exhaustive]
 pub struct Violation {
     /// Which rule.
     pub rule: Rule,

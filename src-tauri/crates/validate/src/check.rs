@@ -85,7 +85,7 @@ impl Within {
     }
 
     fn tileset(file: &File) -> Option<Self> {
-        match file.url.path().ends_with(".3tz/tileset.json") {
+        match file.heads_a_package() {
             _ if file.is_root() => None,
             true => Some(Self::Content),
             false => Some(Self::ExternalTileset),
@@ -195,7 +195,7 @@ impl Visitor for Checker<'_> {
             self.add(finding, path, tile, Within::tileset(file));
         };
         let log = Log::new(&sink);
-        if file.is_root() || file.url.path().ends_with(".3tz/tileset.json") {
+        if file.is_root() || file.heads_a_package() {
             for fault in self
                 .files
                 .scope

@@ -12,6 +12,7 @@ use crate::{Fix, Severity};
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 #[ts(rename = "IssueCode")]
 #[allow(missing_docs, reason = "an issue's message explains it")]
+#[non_exhaustive]
 pub enum Code {
     // Where in a tileset a fault of another file was met.
     ContentValidationError,

@@ -23,6 +23,7 @@ pub enum Support {
 
 /// One viewer's support for one feature.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct ViewerSupport {
     /// The viewer's name.
     pub viewer: String,
@@ -32,6 +33,7 @@ pub struct ViewerSupport {
 
 /// A feature that the input uses.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct Compatibility {
     /// A format, a part of 3D Tiles 1.1, or an extension's name.
     pub feature: String,

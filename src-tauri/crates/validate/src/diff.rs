@@ -39,6 +39,7 @@ pub struct Diff {
 
 /// A tile that differs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct TileDiff {
     /// Its path in the second tileset, or in the first if it was removed.
     pub tile: String,
@@ -57,6 +58,7 @@ pub struct TileDiff {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 #[ts(rename = "TileAspect")]
+#[non_exhaustive]
 pub enum Aspect {
     /// Its contents' names or bytes, or those of a buffer or image that they use.
     Content,
@@ -74,6 +76,7 @@ pub enum Aspect {
 
 /// One depth of the tree, before and after.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct LevelDiff {
     /// The number of tiles.
     pub tiles: [usize; 2],

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 /// Why a validation, repair or comparison could not be carried out.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     /// The input could not be read.
     #[error(transparent)]

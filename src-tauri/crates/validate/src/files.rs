@@ -129,7 +129,7 @@ impl<'a> Files<'a> {
         let is_new = {
             let [exact, lower] = &mut *self.named.lock();
             // What is read from a package is a reference to that package.
-            for (end, _) in name.match_indices(".3tz/") {
+            for (end, _) in name.to_ascii_lowercase().match_indices(".3tz/") {
                 exact.insert(hash((&name[..end + 4], None::<&str>)));
             }
             lower.insert(hash(name.to_lowercase()));
@@ -232,6 +232,18 @@ impl<'a> File<'a> {
 
     pub(crate) fn is_root(&self) -> bool {
         self.url == *self.files.scope.root()
+    }
+
+    /// Whether it is the tileset at the top of a `.3tz`.
+    pub(crate) fn heads_a_package(&self) -> bool {
+        let path = self.url.path().to_ascii_lowercase();
+        path.ends_with(".3tz/tileset.json")
+    }
+
+    /// Its bytes as the standard wants JSON, if they have a byte order mark or are UTF-16.
+    pub(crate) fn recoded(&self) -> Option<Vec<u8>> {
+        let text = tegel_tileset::unmarked_utf8(&self.bytes);
+        (*text != *self.bytes).then(|| text.into_owned())
     }
 
     /// The `path` of an issue at `pointer` in this file.

@@ -10,6 +10,7 @@ use crate::{Issue, Progress};
 /// Which rules apply.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Profile {
     /// The 3D Tiles standard.
     #[default]

@@ -30,6 +30,7 @@ impl fmt::Display for Severity {
 /// One thing that is wrong, and where.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct Issue {
     /// How much it matters.
     pub severity: Severity,
@@ -78,6 +79,7 @@ impl fmt::Display for Issue {
 
 /// The geometry of an issue or a change, in the tileset's world frame.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct Fault {
     /// The volume that should hold the rest, as a 3D Tiles `boundingVolume`.
     pub volume: serde_json::Value,
@@ -109,6 +111,7 @@ impl Fault {
 /// How much was looked at.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[ts(rename = "CheckProgress")]
+#[non_exhaustive]
 pub struct Progress {
     /// Tiles finished.
     pub tiles: usize,

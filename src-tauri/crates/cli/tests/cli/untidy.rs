@@ -80,6 +80,31 @@ fn marks_line_ends_and_utf16_change_nothing() {
 }
 
 #[test]
+fn a_marked_or_utf16_tileset_is_drawn_and_exported_clean_but_is_not_valid() {
+    let desk = samples();
+    let inner = two_levels(&desk, "tiles");
+    let mut outer = inner.clone();
+    outer["root"] = json!({ "boundingVolume": inner["root"]["boundingVolume"], "geometricError": 500, "refine": "REPLACE", "content": { "uri": "inner.json" } });
+    let files = [("tiles/tileset.json", outer), ("tiles/inner.json", inner)];
+    for (name, json) in &files {
+        desk.write(name, json.to_string());
+    }
+    let expected = built(&desk, "tiles");
+    let marked = |text: &str| format!("\u{feff}{text}").into_bytes();
+    let savings: [fn(&str) -> Vec<u8>; 2] = [marked, |text| utf16(text, u16::to_be_bytes)];
+    for save in savings {
+        for (name, json) in &files {
+            desk.write(name, save(&json.to_string()));
+        }
+        assert!(built(&desk, "tiles") == expected);
+        let selected = desk.json("select tiles --views views.json");
+        assert_eq!(selected["views"][0]["contents"], json!(["root.glb"]));
+        let verdict = desk.command("validate tiles").output().unwrap();
+        assert_eq!(verdict.status.code(), Some(1));
+    }
+}
+
+#[test]
 fn views_and_traces_may_be_marked_or_utf16() {
     let desk = samples();
     two_levels(&desk, "tiles");
@@ -223,7 +248,7 @@ fn what_is_not_read_is_refused_for_what_it_is() {
     for (bytes, words) in [
         (
             utf16(&tileset, u16::to_le_bytes),
-            ["UTF-16", "save the file as UTF-8"],
+            ["REMPLACÉ", "ADD or REPLACE"],
         ),
         (windows_1252(&tileset), ["not UTF-8", "line 1, column"]),
         (fenced.into(), ["code fence", "remove"]),

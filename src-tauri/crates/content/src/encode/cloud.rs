@@ -17,11 +17,7 @@ const METADATA: &str = "EXT_structural_metadata";
 
 /// The 16-bit linear intensity of each 16-bit sRGB value.
 static LINEAR: LazyLock<Vec<u16>> = LazyLock::new(|| {
-    let decode = |value: f64| match value {
-        ..=0.04045 => value / 12.92,
-        _ => libm::pow((value + 0.055) / 1.055, 2.4),
-    };
-    let wide = |step| (decode(f64::from(step) / 65_535.0) * 65_535.0 + 0.5) as u16;
+    let wide = |step| (crate::color::decoded(f64::from(step) / 65_535.0) * 65_535.0 + 0.5) as u16;
     (0..=u16::MAX).map(wide).collect()
 });
 

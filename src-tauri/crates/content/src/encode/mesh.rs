@@ -55,12 +55,7 @@ impl Finish {
 
 /// The sRGB transfer function, undone.
 fn linear(channel: u8) -> f64 {
-    let value = f64::from(channel) / 255.0;
-    if value <= 0.04045 {
-        value / 12.92
-    } else {
-        libm::pow((value + 0.055) / 1.055, 2.4)
-    }
+    crate::color::decoded(f64::from(channel) / 255.0)
 }
 
 /// 3D Tiles turns glTF's (x, y, z) into (x, −z, y); this is the way back.

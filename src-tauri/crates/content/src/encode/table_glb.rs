@@ -6,6 +6,7 @@ use super::{Buffer, Table, TooLarge};
 
 impl Table<'_> {
     /// A GLB with no scene: only `EXT_structural_metadata` and the buffer views that it uses.
+    #[doc(hidden)]
     pub fn to_glb(&self) -> Result<Vec<u8>, TooLarge> {
         let mut buffer = Buffer::default();
         let metadata = self.write(&mut buffer);

@@ -14,6 +14,7 @@ const QUALITY: u8 = 88;
 /// How textures are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum TextureFormat {
     /// JPEG, and PNG where there is transparency. Every viewer reads these.
     #[default]
@@ -95,12 +96,14 @@ impl TextureFormat {
 
 impl Image {
     /// The texel at `x`, `y`, or the nearest one on the edge.
+    #[doc(hidden)]
     pub fn texel(&self, x: u32, y: u32) -> [u8; 4] {
         let (x, y) = (x.min(self.width - 1), y.min(self.height - 1));
         self.rgba.as_chunks().0[y as usize * self.width as usize + x as usize]
     }
 
     /// The next level of its pyramid. Transparent texels lend it no colour.
+    #[doc(hidden)]
     pub fn halved(&self) -> Self {
         let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
         // In an image of odd size, the steps spread over all of it.
@@ -134,6 +137,7 @@ impl Image {
     }
 
     /// The same picture in another size, from the nearest texels.
+    #[doc(hidden)]
     pub fn stretched(&self, width: u32, height: u32) -> Self {
         let source = |at: u32, to: u32, from: u32| {
             ((u64::from(at) * 2 + 1) * u64::from(from) / (u64::from(to) * 2)) as u32

@@ -104,9 +104,10 @@ pub(super) fn network_error(url: &Url, error: reqwest::Error) -> Error {
         Some(cause) => cause.to_string(),
         None => error.to_string(),
     };
-    Error::new(
-        ErrorKind::Network,
-        url,
-        format!("{cause}; check the address and the connection"),
-    )
+    let remedy = if cause.contains("certificate") {
+        "check the address, or add the server's authority to the system's certificates"
+    } else {
+        "check the address and the connection"
+    };
+    Error::new(ErrorKind::Network, url, format!("{cause}; {remedy}"))
 }

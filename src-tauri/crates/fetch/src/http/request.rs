@@ -128,7 +128,13 @@ impl Request {
                 Ok(answer) => match answer.status.as_u16() {
                     200..300 => return Ok(answer),
                     304 if cached.is_some() => return Ok(answer),
-                    416 if self.range.is_some() => return Ok(answer),
+                    // The range begins past the end, and the body is only the server's explanation.
+                    416 if self.range.is_some() => {
+                        return Ok(Answer {
+                            body: Bytes::new(),
+                            ..answer
+                        });
+                    }
                     _ => (
                         Error {
                             body: self.unpack(&answer).ok().map(|body| body[..].into()),

@@ -148,6 +148,16 @@ async fn ranges_work_also_where_the_server_ignores_them() {
 }
 
 #[tokio::test]
+async fn a_range_past_the_end_is_empty_whatever_the_server_says_of_it() {
+    let server = Server::new(|_| answer(416, &[], "Range Not Satisfiable")).await;
+    let scope = server.open(&fetcher(), "/a.tif");
+    assert_eq!(
+        scope.fetch_range(scope.root(), 2..5).await.unwrap().bytes,
+        ""
+    );
+}
+
+#[tokio::test]
 async fn a_remote_tileset_cannot_reach_a_local_file() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let local = Url::from_file_path(file.path()).unwrap();

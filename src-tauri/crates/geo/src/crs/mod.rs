@@ -26,6 +26,7 @@ use crate::geoid::{GeoidGrid, undulation};
 
 /// Why a coordinate system cannot be used, or a point cannot be transformed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
 pub enum CrsError {
     /// The text names no system that is known.
     #[error(
@@ -71,6 +72,7 @@ pub enum HeightRef {
 
 /// How positions reach WGS84 at some place, for showing to the user.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Transformation {
     /// The datum shift's name.
     pub name: String,

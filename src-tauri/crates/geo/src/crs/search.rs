@@ -14,6 +14,7 @@ const WIDELY_USED: &[u32] = &[
 
 /// A coordinate system in a list.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct CrsEntry {
     /// Its EPSG code.
     pub code: u32,
@@ -43,10 +44,12 @@ fn current() -> impl Iterator<Item = (u32, &'static System)> {
 }
 
 fn rarity(code: u32, system: &System) -> u8 {
-    match () {
-        () if WIDELY_USED.contains(&code) => 0,
-        () if system.name.starts_with("WGS 84 / UTM") => 1,
-        () => 2,
+    if WIDELY_USED.contains(&code) {
+        0
+    } else if system.name.starts_with("WGS 84 / UTM") {
+        1
+    } else {
+        2
     }
 }
 

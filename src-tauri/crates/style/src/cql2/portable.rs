@@ -44,6 +44,7 @@ impl Condition {
 impl Filter {
     /// A condition that holds wherever this filter does, of only the comparisons that `accepts`
     /// allows by their property and value. `None` where nothing can be ruled out.
+    #[doc(hidden)]
     pub fn necessary(&self, accepts: impl Fn(&str, &Operand) -> bool) -> Option<Condition> {
         let weakener = Weakener {
             fields: &self.fields,

@@ -2,7 +2,7 @@
 
 use super::{Comparison, Kind, Scalar, Term};
 use crate::error::{Result, StyleError};
-use crate::export::{equals_text, has_number, has_value, quoted, to_regexp, variable};
+use crate::spelling::{equals_text, has_number, has_value, quoted, to_regexp, variable};
 
 const EQUAL: Comparison = Comparison {
     less: false,

@@ -13,6 +13,7 @@ pub(crate) use self::functions::FUNCTIONS;
 pub(crate) use self::node::{Fault, Node};
 pub(crate) use self::value::{Type, Value};
 use crate::error::Result;
+use crate::rows::Slots;
 use crate::{Field, Properties, Rows};
 
 /// One parsed expression.
@@ -43,15 +44,18 @@ impl Expression {
 
     /// The properties that it reads.
     pub fn fields(&self) -> &[String] {
-        &self.symbols.fields
+        &self.symbols.fields.names
     }
 }
 
 /// The names that the expressions of one style share.
 #[derive(Debug, Default)]
 pub(crate) struct Symbols {
-    fields: Vec<String>,
-    defines: HashMap<String, Arc<Node>>,
+    fields: Slots,
+    /// Each with the length of its text.
+    defines: HashMap<String, (Arc<Node>, usize)>,
+    /// The sum of those lengths over all uses so far.
+    expanded: usize,
 }
 
 impl Symbols {
@@ -64,7 +68,7 @@ impl Symbols {
             let node = self
                 .parse(text)
                 .map_err(|error| error.in_setting(format!("defines/{name}")))?;
-            Ok((name.clone(), Arc::new(node)))
+            Ok((name.clone(), (Arc::new(node), text.len())))
         };
         self.defines = defines.map(parse).collect::<Result<_>>()?;
         Ok(())
@@ -77,7 +81,12 @@ impl Symbols {
     pub(crate) fn bind<'a>(&self, rows: Rows<'a>) -> Scope<'a> {
         Scope {
             rows: Some(rows),
-            fields: self.fields.iter().map(|name| rows.field(name)).collect(),
+            fields: self
+                .fields
+                .names
+                .iter()
+                .map(|name| rows.field(name))
+                .collect(),
             row: 0,
         }
     }

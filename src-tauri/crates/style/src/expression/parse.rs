@@ -5,7 +5,9 @@ use super::operators::OPERATORS;
 use super::{FUNCTIONS, Node, Symbols, Value};
 use crate::cursor::{Cursor, is_word_character};
 use crate::error::{Result, StyleError};
-use crate::rows::slot;
+
+/// Each use of a define repeats its work, and may copy its value.
+const MOST_EXPANDED: usize = 32_000_000;
 
 pub(super) fn parse(text: &str, symbols: &mut Symbols) -> Result<Node> {
     let mut parser = Parser {
@@ -236,9 +238,18 @@ impl<'a> Parser<'a> {
             self.cursor.expect("]")?;
         }
         let kind = match self.symbols.defines.get(&name) {
-            Some(define) => Kind::Define(define.clone()),
-            None if name == "COLOR" => Kind::OwnColor(slot(&mut self.symbols.fields, &name)),
-            None => Kind::Field(slot(&mut self.symbols.fields, &name)),
+            Some((define, length)) => {
+                self.symbols.expanded += length;
+                if self.symbols.expanded > MOST_EXPANDED {
+                    let message = format!(
+                        "written out wherever they are used, the defines take over {MOST_EXPANDED} bytes; use them less often"
+                    );
+                    return Err(StyleError::at(column, message));
+                }
+                Kind::Define(define.clone())
+            }
+            None if name == "COLOR" => Kind::OwnColor(self.symbols.fields.of(&name)),
+            None => Kind::Field(self.symbols.fields.of(&name)),
         };
         let node = self.members(Node::new(kind, Vec::new(), column)?)?;
         self.cursor.expect("}").map(|()| node)

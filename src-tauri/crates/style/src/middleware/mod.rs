@@ -56,6 +56,7 @@ pub trait Middleware: Send + Sync {
 
 /// A feature's appearance on its way through the chain.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Draft {
     /// Multiplies the feature's own colour.
     pub color: Rgba,
@@ -80,6 +81,7 @@ impl Default for Draft {
 
 /// Evaluations that failed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Faults {
     /// How many.
     pub count: usize,

@@ -146,3 +146,24 @@ fn no_text_panics_or_exhausts_the_stack() {
             > 100
     );
 }
+
+#[test]
+fn a_long_define_may_be_used_a_few_times_but_not_without_end() {
+    let compile = |uses: usize| {
+        let show = format!("[{}].length > 0", vec!["${long}"; uses].join(","));
+        let style =
+            json!({ "defines": { "long": format!("'{}'", "a".repeat(99_998)) }, "show": show });
+        tegel_style::Chain::from_json(&style.to_string())
+            .unwrap()
+            .compile()
+    };
+    assert!(compile(320).is_ok());
+    assert!(compile(321).unwrap_err().message.contains("defines"));
+}
+
+#[test]
+fn each_of_many_properties_is_read_once() {
+    let names: Vec<String> = (0..40_000).map(|n| format!("p{n}")).collect();
+    let filter = tegel_style::Filter::parse(&format!("{} OR p7", names.join(" OR "))).unwrap();
+    assert!(filter.fields() == names);
+}

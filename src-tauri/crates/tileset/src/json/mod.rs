@@ -1,9 +1,12 @@
 //! Tileset JSON, read and written without recursion, so that a tree may have any depth.
 
+mod encoding;
 mod members;
 mod read;
 mod scanner;
 mod write;
+
+pub use encoding::unmarked_utf8;
 
 pub(crate) const IMPLICIT_TILING: &str = "3DTILES_implicit_tiling";
 pub(crate) const MULTIPLE_CONTENTS: &str = "3DTILES_multiple_contents";
@@ -15,6 +18,7 @@ pub(crate) const LEVEL_SOURCES: &str = "TEGEL_level_sources";
 /// Why bytes are not a tileset, and where.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message} (at {}line {line}, column {column})", if .path.is_empty() { String::new() } else { format!("{}, ", .path) })]
+#[non_exhaustive]
 pub struct ParseError {
     /// What is wrong, and what is expected instead.
     pub message: String,
@@ -28,7 +32,8 @@ pub struct ParseError {
 
 /// Whether content bytes are an external tileset: JSON whose top level has a `root`, unlike glTF.
 pub fn is_tileset_json(bytes: &[u8]) -> bool {
-    let mut scanner = scanner::Scanner::new(bytes);
+    let text = unmarked_utf8(bytes);
+    let mut scanner = scanner::Scanner::new(&text);
     if scanner.expect(b'{').is_err() {
         return false;
     }

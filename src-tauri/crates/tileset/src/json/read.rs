@@ -3,7 +3,7 @@
 use super::ParseError;
 use super::members::{Fault, tile_from_members, tileset_from_members};
 use super::scanner::{Scanner, Syntax};
-use crate::{JsonObject, Tile, Tileset, tile_path};
+use crate::{JsonObject, Tile, Tileset, tile_path, unmarked_utf8};
 
 /// A tile whose closing brace has not been reached.
 #[derive(Default)]
@@ -24,11 +24,12 @@ struct Reader<'a> {
 impl Tileset {
     /// Reads a tileset JSON of any version up to 1.1 into the 1.1 model.
     ///
-    /// It accepts what viewers accept: a byte order mark, `content.url`, a lower-case `refine`,
+    /// It accepts a byte order mark, UTF-16, `content.url`, a lower-case `refine`,
     /// a tile without an error, and the 1.0 extensions that 1.1 took in.
     pub fn parse(bytes: &[u8]) -> Result<Self, ParseError> {
+        let text = unmarked_utf8(bytes);
         let mut reader = Reader {
-            scanner: Scanner::new(bytes),
+            scanner: Scanner::new(&text),
             open: Vec::new(),
             member: String::new(),
         };

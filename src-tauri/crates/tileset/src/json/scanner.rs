@@ -17,14 +17,9 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let offset = if bytes.starts_with("\u{feff}".as_bytes()) {
-            3
-        } else {
-            0
-        };
         Self {
             bytes,
-            offset,
+            offset: 0,
             after_value: false,
         }
     }

@@ -57,7 +57,10 @@ impl Tileset {
         let implied = [
             (
                 S2,
-                any(|tile| matches!(tile.bounding_volume, BoundingVolume::S2(..))),
+                any(|tile| {
+                    tile.volumes()
+                        .any(|volume| matches!(volume, BoundingVolume::S2(..)))
+                }),
             ),
             (UNIFORM_GRID, any(|tile| tile.grid.is_some())),
             (LEVEL_SOURCES, any(|tile| !tile.level_sources.is_empty())),

@@ -10,6 +10,7 @@ use crate::{JsonObject, MetadataEntity};
 
 /// A metadata schema, of a tileset or of `EXT_structural_metadata`.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Schema {
     /// The classes, by id.
     pub classes: BTreeMap<String, Class>,
@@ -19,6 +20,7 @@ pub struct Schema {
 
 /// A set of properties.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Class {
     /// The properties, in the schema's order.
     pub properties: Vec<ClassProperty>,
@@ -111,6 +113,7 @@ pub enum ComponentType {
 /// Names for integers.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct Enum {
     /// How the integers are stored; `UINT16` when absent.
     pub value_type: Option<ComponentType>,
@@ -120,6 +123,7 @@ pub struct Enum {
 
 /// One member of an enum.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
+#[non_exhaustive]
 pub struct EnumValue {
     /// The name, which is what a property's value reads as.
     pub name: String,

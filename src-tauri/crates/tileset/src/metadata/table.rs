@@ -131,17 +131,23 @@ impl Column {
     /// The final value in a row. Vectors and matrices are arrays, enums are their names, and a
     /// missing value is null.
     pub fn get(&self, row: usize) -> Value {
+        if row >= self.count {
+            return Value::Null;
+        }
+        self.property.finish(self.stored(row))
+    }
+
+    /// The value in a row as a JSON entity would hold it: before `noData`, normalisation, scale and offset.
+    pub fn stored(&self, row: usize) -> Value {
         let property = &self.property;
-        let stored = match &self.stored {
-            _ if row >= self.count => return Value::Null,
+        match self.stored.as_ref().filter(|_| row < self.count) {
             None => Value::Null,
             Some(stored) if property.array => stored
                 .elements_of(row, property)
                 .map(|i| stored.element(i, property))
                 .collect(),
             Some(stored) => stored.element(row, property),
-        };
-        property.finish(stored)
+        }
     }
 
     /// The final values of all rows.

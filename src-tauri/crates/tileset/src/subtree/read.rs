@@ -27,12 +27,9 @@ impl SubtreeFile {
         let bytes = bytes.as_ref();
         let (json, mut binary) = if bytes.starts_with(MAGIC) {
             let (json, binary) = chunks(bytes)?;
-            (json, Some(binary))
+            (json.into(), Some(binary))
         } else {
-            (
-                bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes),
-                None,
-            )
+            (crate::unmarked_utf8(bytes), None)
         };
         // Some writers pad the JSON with zeros instead of spaces.
         let end = json

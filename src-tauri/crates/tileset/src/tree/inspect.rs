@@ -25,6 +25,7 @@ pub enum Granularity {
 
 /// Final metadata values.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Metadata {
     /// What they describe.
     pub granularity: Granularity,

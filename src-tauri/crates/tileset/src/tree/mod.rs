@@ -36,6 +36,7 @@ impl TileId {
 
 /// What a traversal needs to know of a tile.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Node {
     /// The volume, in world space.
     pub volume: WorldVolume,
@@ -65,6 +66,7 @@ pub struct Node {
 
 /// A tile's further volumes, in world space.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Limits {
     /// The viewer request volume.
     pub request: Option<WorldVolume>,

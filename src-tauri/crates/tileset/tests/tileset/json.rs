@@ -123,3 +123,28 @@ fn gltf_is_told_from_a_tileset() {
         br#"{"asset":{"version":"2.0"},"nodes":[{"name":"root"}]}"#
     ));
 }
+
+#[test]
+fn utf16_reads_as_utf8_does_with_or_without_a_mark() {
+    let text = with_root(&format!(r#"{{{SPHERE},"content":{{"uri":"é🏠.glb"}}}}"#));
+    for mark in ["", "\u{feff}", "\r\n"] {
+        for order in [u16::to_le_bytes, u16::to_be_bytes] {
+            let marked = format!("{mark}{text}");
+            let bytes: Vec<u8> = marked.encode_utf16().flat_map(order).collect();
+            assert!(is_tileset_json(&bytes));
+            let root = Tileset::parse(&bytes).unwrap().root;
+            assert_eq!(root.contents[0].uri, "é🏠.glb");
+        }
+    }
+}
+
+#[test]
+fn an_s2_cell_is_declared_wherever_it_is() {
+    let cell = json!({ "extensions": { "3DTILES_bounding_volume_S2": { "token": "1", "minimumHeight": 0, "maximumHeight": 9 } } });
+    let text = with_root(&format!(r#"{{{SPHERE},"viewerRequestVolume":{cell}}}"#));
+    let written = Tileset::parse(text.as_bytes()).unwrap().to_json();
+    assert_eq!(
+        serde_json::from_str::<Value>(&written).unwrap()["extensionsUsed"],
+        json!(["3DTILES_bounding_volume_S2"])
+    );
+}

@@ -137,7 +137,8 @@ impl Repairer<'_> {
             && !self.wants(Fix::Height)
             && !self.to_rewrite.lock().contains(&file.url)
         {
-            self.output.write(&path, &file.bytes);
+            self.output
+                .write(&path, file.recoded().as_deref().unwrap_or(&file.bytes));
         } else {
             self.output.write(&path, tileset.to_json().as_bytes());
         }
@@ -171,10 +172,10 @@ impl Repairer<'_> {
         {
             (tileset.schema, tileset.schema_uri) = (Some(schema), None);
         }
-        tileset.schema_uri = tileset
-            .schema_uri
-            .take()
-            .map(|uri| self.output.carry(&document.file, &uri, |_| None));
+        tileset.schema_uri = tileset.schema_uri.take().map(|uri| {
+            self.output
+                .carry(&document.file, &uri, |schema| schema.recoded())
+        });
     }
 
     fn declare_extensions(&self, document: &Document, tileset: &mut Tileset, site: &Site) {
@@ -281,8 +282,9 @@ impl Repairer<'_> {
             );
         }
         if let Some(path) = self.output.place(&file.url) {
+            let mended = padded.or_else(|| file.recoded());
             self.output
-                .write(&path, padded.as_deref().unwrap_or(&file.bytes));
+                .write(&path, mended.as_deref().unwrap_or(&file.bytes));
         }
     }
 }

@@ -10,6 +10,7 @@ use crate::{Fault, Options, Profile, Report};
 /// One kind of repair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Fix {
     /// Refit volumes that do not hold their geometry or their children, or that are far too large.
     Volumes,
@@ -37,7 +38,7 @@ pub enum Fix {
 
 impl Fix {
     /// Every fix.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: &[Self] = &[
         Self::Volumes,
         Self::Errors,
         Self::AccessorBounds,
@@ -65,11 +66,16 @@ impl FromStr for Fix {
         let unknown = || {
             format!(
                 "there is no fix \"{name}\"; use {}",
-                Self::ALL.map(|fix| fix.to_string()).join(", ")
+                Self::ALL
+                    .iter()
+                    .map(Self::to_string)
+                    .collect::<Vec<_>>()
+                    .join(", ")
             )
         };
         Self::ALL
-            .into_iter()
+            .iter()
+            .copied()
             .find(|fix| fix.to_string() == name)
             .ok_or_else(unknown)
     }
@@ -90,7 +96,8 @@ pub struct RepairOptions {
 impl RepairOptions {
     /// No fix: a copy of the tileset and all that it refers to, checked under the strict profile.
     ///
-    /// Files keep their bytes, unless they were gzipped or a URI in them has to change.
+    /// Files keep their bytes, unless they were gzipped, are JSON with a byte order mark or in
+    /// UTF-16, or have a URI that must change.
     pub fn none() -> Self {
         Self {
             fixes: BTreeSet::new(),
@@ -107,7 +114,8 @@ impl Default for RepairOptions {
     fn default() -> Self {
         Self {
             fixes: Fix::ALL
-                .into_iter()
+                .iter()
+                .copied()
                 .filter(|fix| *fix != Fix::Height)
                 .collect(),
             height: None,
@@ -122,6 +130,7 @@ impl Default for RepairOptions {
 /// Something that a repair changed, or had to leave.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[ts(rename = "RepairChange")]
+#[non_exhaustive]
 pub struct Change {
     /// The fix that it belongs to; none for what follows from making a copy.
     pub fix: Option<Fix>,
@@ -149,6 +158,7 @@ impl fmt::Display for Change {
 
 /// The outcome of a repair.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct RepairReport {
     /// What was changed.
     pub changes: Vec<Change>,

@@ -6,6 +6,7 @@ use glam::{DMat4, DQuat, DVec3};
 use serde_json::{Value, json};
 use tegel_content::{
     AlphaMode, Content, DecodeOptions, FeatureIds, FeatureTable, Kind,
+    color::linear,
     legacy::{Sections, composite_leaves},
     no_resolver, to_z_up,
 };
@@ -307,15 +308,6 @@ fn instanced(
         model.declare(list, name);
     }
     Ok(())
-}
-
-fn linear(encoded: u8) -> f32 {
-    let value = f32::from(encoded) / 255.0;
-    if value <= 0.04045 {
-        value / 12.92
-    } else {
-        libm::powf((value + 0.055) / 1.055, 2.4)
-    }
 }
 
 fn points(content: &Content, features: &FeatureTable, into_gltf: DMat4) -> Result<Model, String> {

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use serde::de::IgnoredAny;
 use tegel_content::Kind;
+use tegel_tileset::unmarked_utf8;
 
 use super::{
-    Classes, Log, check_subtree, gltf, legacy, metadata,
-    node::{Json, parse},
+    Classes, Log, check_subtree, gltf,
+    json::{Json, parse},
+    legacy, metadata,
 };
 use crate::{Code, files::File};
 
@@ -49,7 +51,8 @@ pub(crate) fn check_content(file: &File, log: &Log) {
 /// Checks an input that is a content, a subtree or a schema. Gives `false` for anything else, which
 /// is then taken for a tileset.
 pub(crate) fn check_alone(file: &File, log: &Log) -> bool {
-    let keys: HashMap<String, IgnoredAny> = serde_json::from_slice(&file.bytes).unwrap_or_default();
+    let keys: HashMap<String, IgnoredAny> =
+        serde_json::from_slice(&unmarked_utf8(&file.bytes)).unwrap_or_default();
     let has = |names: &[&str]| names.iter().any(|name| keys.contains_key(*name));
     let named = |endings: &[&str]| {
         endings

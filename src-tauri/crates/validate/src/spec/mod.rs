@@ -2,6 +2,7 @@
 
 mod content;
 mod gltf;
+mod json;
 mod legacy;
 mod log;
 mod metadata;

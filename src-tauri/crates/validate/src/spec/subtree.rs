@@ -1,11 +1,13 @@
 //! Subtree files: their layout, buffers, availability and metadata.
 
 use tegel_fetch::Bytes;
-use tegel_tileset::{Availability, Subdivision};
+use tegel_tileset::{Availability, Subdivision, unmarked_utf8};
 
 use super::{
-    Classes, Log, metadata, natural,
-    node::{Json, Node, parse},
+    Classes, Log,
+    json::{Json, parse},
+    metadata, natural,
+    node::Node,
 };
 use crate::{Code, Severity, files::File};
 
@@ -80,8 +82,8 @@ fn split(bytes: &Bytes, log: &Log) -> Option<(Bytes, Option<Bytes>)> {
         None
     };
     if !bytes.starts_with(b"subt") {
-        return match bytes.trim_ascii_start().first() {
-            Some(b'{' | 0xef) => Some((bytes.clone(), None)),
+        return match unmarked_utf8(bytes).trim_ascii_start().first() {
+            Some(b'{') => Some((bytes.clone(), None)),
             _ => fail(
                 Code::IoError,
                 "this is not a subtree: it is neither JSON nor begins with \"subt\"".into(),

@@ -3,8 +3,10 @@
 use tegel_content::{Component, Element, Kind, legacy::Sections};
 
 use super::{
-    Log, natural,
-    node::{Json, Node, parse},
+    Log,
+    json::{Json, parse},
+    natural,
+    node::Node,
 };
 use crate::Code;
 

@@ -6,8 +6,10 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::{Map, Value, value::RawValue};
 
 use super::{
-    Classes, Finding, Log, metadata,
-    node::{Json, Node, without_mark},
+    Classes, Finding, Log,
+    json::{Json, without_mark},
+    metadata,
+    node::Node,
     tile,
 };
 use crate::{Code, Fix, files::File, walk::MAX_DEPTH};
@@ -80,7 +82,8 @@ pub(crate) fn check_tileset(file: &File, log: &Log) -> Survey {
         declared,
         extensions: log.extensions.borrow().clone(),
     };
-    let (top, root) = match split(without_mark(&file.bytes, "", log), "root") {
+    let text = without_mark(&file.bytes, "", log);
+    let (top, root) = match split(&text, "root") {
         Ok(parts) => parts,
         Err(error) => {
             log.report(

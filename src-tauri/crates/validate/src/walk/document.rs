@@ -106,7 +106,7 @@ impl<'a> Document<'a> {
         if !above.is_legacy() {
             extensions.remove(CONTENT_GLTF);
         }
-        if self.file.url.path().ends_with(".3tz/tileset.json") {
+        if self.file.heads_a_package() {
             extensions.insert("MAXAR_content_3tz".into());
         }
         above.extensions.lock().extend(extensions);

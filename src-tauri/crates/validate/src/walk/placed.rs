@@ -16,17 +16,11 @@ use crate::Fault;
 /// A table's value as a JSON entity holds it: before normalisation, scale and offset.
 fn stored_value(column: &Column, row: usize) -> Value {
     let property = &column.property;
-    if !property.normalized && property.offset.is_none() && property.scale.is_none() {
-        return column.get(row);
+    if property.normalized || property.offset.is_some() || property.scale.is_some() {
+        column.stored(row)
+    } else {
+        column.get(row)
     }
-    let mut plain = column.clone();
-    (
-        plain.property.normalized,
-        plain.property.offset,
-        plain.property.scale,
-        plain.property.default,
-    ) = (false, None, None, None);
-    plain.get(row)
 }
 
 /// One of a tile's contents.
@@ -174,12 +168,7 @@ impl<'a> Placed<'a> {
             .enumerate()
             .filter(|(index, _)| subtree.has_content(local, *index))
             .map(|(index, content)| {
-                let takeover = source
-                    .level_sources
-                    .iter()
-                    .filter(|level| index == 0 && level.from_level <= coord.level)
-                    .max_by_key(|level| level.from_level);
-                let uri = coord.fill(takeover.map_or(&content.uri, |level| &level.uri));
+                let uri = coord.fill(source.template(index, coord.level).unwrap_or(&content.uri));
                 Slot {
                     index,
                     uri,

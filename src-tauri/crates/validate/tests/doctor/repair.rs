@@ -65,6 +65,38 @@ fn without_fixes_it_is_an_exact_copy() {
 }
 
 #[test]
+fn marked_and_utf16_json_is_reported_and_copied_clean() {
+    let savings: [fn(&str) -> Vec<u8>; 2] = [
+        |text| text.into(),
+        |text| text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    let mut top = tileset(tile(cube(0.0, 10.0), 9.0, "inner.json"));
+    top["schemaUri"] = "schema.json".into();
+    let files = [
+        ("tileset.json", top),
+        ("schema.json", json!({ "id": "s", "name": "é" })),
+        ("inner.json", tileset(quadtree(cube(0.0, 10.0), 8.0, 1, 1))),
+        ("0.0.0.json", full_subtree(false)),
+    ];
+    for save in savings {
+        let folder = files.iter().fold(Folder::empty(), |folder, (name, json)| {
+            folder.with(name, save(&format!("\u{feff}{json}")))
+        });
+        let found = folder.spec();
+        assert_eq!(
+            (found.errors, rules(&found)),
+            (4, vec![Code::IoError]),
+            "{found:#?}"
+        );
+        let (out, report) = run(&folder, &RepairOptions::none());
+        assert!(report.remaining.valid, "{report:#?}");
+        for (name, json) in &files {
+            assert_eq!(out.read(name), json.to_string().as_bytes(), "{name}");
+        }
+    }
+}
+
+#[test]
 fn it_never_writes_into_the_original() {
     let folder = sideways();
     assert!(matches!(

@@ -16,11 +16,7 @@ use tegel_content::{
 };
 
 pub(crate) use self::accessors::true_bounds;
-use super::{
-    Finding, Log,
-    node::{Json, Node},
-    tileset::check_extension_lists,
-};
+use super::{Finding, Log, json::Json, node::Node, tileset::check_extension_lists};
 use crate::{Code, Fix, Severity, files::File};
 
 const STRUCTURE: Code = Code::InvalidGltfStructure;

@@ -9,7 +9,10 @@ use super::{Classes, Definition, property, value::range_of};
 use crate::{
     Code,
     files::File,
-    spec::node::{Json, Node, parse},
+    spec::{
+        json::{Json, parse},
+        node::Node,
+    },
 };
 
 /// Checks the `schema` or `schemaUri` of `holder`, which is in `file`.

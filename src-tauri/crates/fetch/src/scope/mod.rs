@@ -1,5 +1,7 @@
 //! One input: its root document, what may be read from there, and the credentials for it.
 
+mod open;
+
 use std::{
     fmt,
     ops::Range,
@@ -23,10 +25,6 @@ use crate::{
     uri::{self, is_http},
 };
 
-const ROOT_NAME: &str = "tileset.json";
-/// Not `tileset.json`, which a document in memory may want to refer to.
-const STAND_IN_NAME: &str = "composed-tileset.json";
-
 struct Origin {
     root: Url,
     credentials: Arc<Credentials>,
@@ -47,107 +45,6 @@ pub struct Scope {
 }
 
 impl Scope {
-    pub(crate) fn open(fetcher: Fetcher, input: &str, access: Access) -> Result<Self> {
-        let scheme = input
-            .split_once(':')
-            .map(|(scheme, _)| scheme.to_ascii_lowercase());
-        if !matches!(scheme.as_deref(), Some("http" | "https" | "file" | "data")) {
-            return Self::open_path(fetcher, Path::new(input));
-        }
-        let url = Url::parse(input).map_err(|error| {
-            Error::at(
-                ErrorKind::Malformed,
-                "the input",
-                format!("it is not a valid URL: {error}"),
-            )
-        })?;
-        if url.scheme() == "file" {
-            return Self::open_path(fetcher, &local::path_of(&url)?);
-        }
-        let credentials = Credentials::new(&url, access)?;
-        let mut root = uri::without_user(&url);
-        let download = uri::names_package(&root).then(|| (root.clone(), OnceCell::new()));
-        if download.is_some() {
-            root.set_path(&format!("{}/{ROOT_NAME}", root.path()));
-        }
-        Ok(Self::new(fetcher, root, credentials, download))
-    }
-
-    pub(crate) fn open_path(fetcher: Fetcher, given: &Path) -> Result<Self> {
-        let failed = |error| Error::io(given, &error);
-        let mut path = std::path::absolute(given).map_err(failed)?;
-        // URLs drop `..` by its spelling, which is wrong after a link.
-        if path.iter().any(|name| name == "..") {
-            path = path.canonicalize().map_err(failed)?;
-        }
-        if path.is_dir() {
-            path.push(ROOT_NAME);
-            if !path.exists() {
-                let message = format!("this folder has no {ROOT_NAME}; name the file to open");
-                return Err(Error::at(ErrorKind::NotFound, given.display(), message));
-            }
-        } else if Package::is_one(&path) {
-            path.push(ROOT_NAME);
-        } else if !path.ancestors().any(Path::is_file) {
-            path.metadata().map_err(failed)?;
-        }
-        let root = Url::from_file_path(&path).map_err(|()| {
-            Error::at(
-                ErrorKind::Malformed,
-                given.display(),
-                "this path cannot be made a URL",
-            )
-        })?;
-        let credentials = Credentials::new(&root, Access::default())?;
-        Ok(Self::new(fetcher, root, credentials, None))
-    }
-
-    fn new(
-        fetcher: Fetcher,
-        root: Url,
-        credentials: Credentials,
-        download: Option<(Url, OnceCell<Arc<Package>>)>,
-    ) -> Self {
-        let origin = Origin {
-            root,
-            credentials: Arc::new(credentials),
-            disk: Disk::default(),
-            download,
-        };
-        Self {
-            fetcher,
-            origin: Arc::new(origin),
-            revalidate: false,
-            reuse: Reuse::default(),
-            stand_in: None,
-        }
-    }
-
-    pub(crate) fn open_document(
-        fetcher: Fetcher,
-        beside: &str,
-        access: Access,
-        document: Bytes,
-    ) -> Result<Self> {
-        let folder = std::path::absolute(beside)
-            .ok()
-            .filter(|path| path.is_dir());
-        let scope = match folder.and_then(|path| Url::from_file_path(path.join(ROOT_NAME)).ok()) {
-            Some(root) => Self::new(
-                fetcher,
-                root.clone(),
-                Credentials::new(&root, access)?,
-                None,
-            ),
-            None => Self::open(fetcher, beside, access)?,
-        };
-        let url = uri::resolve(scope.root(), STAND_IN_NAME)?;
-        Ok(Self {
-            stand_in: Some(Arc::new((url, document))),
-            ..scope
-        })
-    }
-
     fn stand_in_for(&self, url: &Url, range: Option<Range<u64>>) -> Option<Reply> {
         let (own, bytes) = self.stand_in.as_deref()?;
         (own == url).then(|| local::slice(bytes.clone(), range).into())
@@ -163,6 +60,7 @@ impl Scope {
 
     /// The same input, for servers that say nothing of caching: a reply with neither a lifetime
     /// nor a validator serves for `lifetime`. No copy from before `since` answers by itself.
+    #[doc(hidden)]
     pub fn reusing(&self, lifetime: Duration, since: Option<SystemTime>) -> Self {
         let reuse = Reuse {
             assumed_ms: lifetime.as_millis().try_into().unwrap_or(i64::MAX),
@@ -180,6 +78,7 @@ impl Scope {
     }
 
     /// `text` without the secrets of this input, which a server may repeat in a message.
+    #[doc(hidden)]
     pub fn conceal(&self, text: &str) -> String {
         self.origin.credentials.conceal(text)
     }
@@ -245,6 +144,7 @@ impl Scope {
     }
 
     /// Drops the cached copy, as when a reply with status 200 turns out to be an error report.
+    #[doc(hidden)]
     pub fn forget(&self, url: &Url) {
         self.fetcher.cache().remove(&self.request(url, None).key());
     }
@@ -271,6 +171,7 @@ impl Scope {
     }
 
     /// How the package that holds `url` breaks its format's rules; empty if none does. Blocks.
+    #[doc(hidden)]
     pub fn package_faults(&self, url: &Url) -> Result<Vec<String>> {
         let package = match url.scheme() {
             "file" => self.origin.disk.package_holding(&local::path_of(url)?)?,

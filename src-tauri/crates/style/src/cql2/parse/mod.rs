@@ -1,19 +1,18 @@
 //! Parses CQL2 text. Keywords are case-insensitive; property names are not.
 
-use super::{
-    Comparison, Filter, Kind, Scalar, SetRelation, Shape, SpatialRelation, TEMPORAL_RELATIONS, Term,
-};
+mod call;
+
+use super::{Comparison, Filter, Kind, Scalar, Term};
 use crate::cursor::{Cursor, DEEPEST, is_word_character, too_deep};
 use crate::error::{Result, StyleError};
-use crate::rows::slot;
-use crate::time::Period;
+use crate::rows::Slots;
 
 const RESERVED: [&str; 8] = ["AND", "OR", "NOT", "LIKE", "BETWEEN", "IN", "IS", "DIV"];
 
 pub(super) fn parse(text: &str) -> Result<Filter> {
     let mut parser = Parser {
         cursor: Cursor::new(text)?,
-        fields: Vec::new(),
+        fields: Slots::default(),
         spatial: false,
     };
     let root = parser.disjunction()?;
@@ -23,7 +22,7 @@ pub(super) fn parse(text: &str) -> Result<Filter> {
     root.expect_condition()?;
     Ok(Filter {
         root,
-        fields: parser.fields,
+        fields: parser.fields.names,
         spatial: parser.spatial,
     })
 }
@@ -73,7 +72,7 @@ impl Term {
 
 struct Parser<'a> {
     cursor: Cursor<'a>,
-    fields: Vec<String>,
+    fields: Slots,
     spatial: bool,
 }
 
@@ -271,11 +270,7 @@ impl<'a> Parser<'a> {
     }
 
     fn field(&mut self, name: &str, column: usize) -> Result<Term> {
-        Term::new(
-            Kind::Field(slot(&mut self.fields, name)),
-            Vec::new(),
-            column,
-        )
+        Term::new(Kind::Field(self.fields.of(name)), Vec::new(), column)
     }
 
     fn named(&mut self, column: usize) -> Result<Term> {
@@ -316,107 +311,4 @@ impl<'a> Parser<'a> {
             }
         }
     }
-
-    fn call(&mut self, name: &str, column: usize) -> Result<Term> {
-        let (kind, count) = match name {
-            "DATE" | "TIMESTAMP" => return self.instant(column),
-            "S_INTERSECTS" => return self.spatial(SpatialRelation::Intersects, column),
-            "S_DISJOINT" => return self.spatial(SpatialRelation::Disjoint, column),
-            "S_WITHIN" => return self.spatial(SpatialRelation::Within, column),
-            "S_CONTAINS" => return self.spatial(SpatialRelation::Contains, column),
-            "S_EQUALS" | "S_TOUCHES" | "S_OVERLAPS" | "S_CROSSES" => {
-                let message = format!(
-                    "{name} needs exact outlines; use S_INTERSECTS, S_DISJOINT, S_WITHIN or S_CONTAINS, which test bounding boxes"
-                );
-                return Err(StyleError::at(column, message));
-            }
-            "CASEI" => (Kind::FoldCase, 1),
-            "ACCENTI" => (Kind::FoldAccents, 1),
-            "INTERVAL" => (Kind::Interval, 2),
-            "A_EQUALS" => (Kind::Set(SetRelation::Equals), 2),
-            "A_CONTAINS" => (Kind::Set(SetRelation::Contains), 2),
-            "A_CONTAINEDBY" => (Kind::Set(SetRelation::ContainedBy), 2),
-            "A_OVERLAPS" => (Kind::Set(SetRelation::Overlaps), 2),
-            _ => match TEMPORAL_RELATIONS.iter().find(|(known, _)| *known == name) {
-                Some((_, relation)) => (Kind::Temporal(*relation), 2),
-                None => {
-                    return Err(StyleError::at(
-                        column,
-                        format!("there is no function {name}"),
-                    ));
-                }
-            },
-        };
-        let operands = self.list()?;
-        if operands.len() != count {
-            return Err(StyleError::at(
-                column,
-                format!("{name} takes {count}, not {}, arguments", operands.len()),
-            ));
-        }
-        let is_no_time = |term: &&Term| matches!(&term.kind, Kind::Literal(value) if value.period().is_none() && value.text() != Some(".."));
-        match operands
-            .iter()
-            .find(is_no_time)
-            .filter(|_| matches!(kind, Kind::Interval | Kind::Temporal(_)))
-        {
-            Some(term) => Err(not_a_time(term.column)),
-            None => Term::new(kind, operands, column),
-        }
-    }
-
-    fn instant(&mut self, column: usize) -> Result<Term> {
-        self.cursor.expect("(")?;
-        let start = self.cursor.column();
-        let text = if self.cursor.peek() == Some('\'') {
-            self.quoted('\'')?
-        } else {
-            String::new()
-        };
-        let period = Period::parse(&text).ok_or_else(|| not_a_time(start))?;
-        self.cursor.expect(")")?;
-        Term::literal(Scalar::Time(period), column)
-    }
-
-    /// A literal geometry, or nothing for a name, which stands for the feature's geometry.
-    fn geometry(&mut self) -> Result<Option<Shape>> {
-        if self.cursor.peek() == Some('"') {
-            return self.quoted('"').map(|_| None);
-        }
-        match self.word() {
-            "" => Err(self.cursor.expected("a geometry")),
-            word => Shape::parse(&word.to_ascii_uppercase(), &mut self.cursor).transpose(),
-        }
-    }
-
-    fn spatial(&mut self, relation: SpatialRelation, column: usize) -> Result<Term> {
-        self.cursor.expect("(")?;
-        let first = self.geometry()?;
-        self.cursor.expect(",")?;
-        let kind = match (first, self.geometry()?, relation) {
-            (Some(shape), None, SpatialRelation::Within) => {
-                Kind::Spatial(SpatialRelation::Contains, shape)
-            }
-            (Some(shape), None, SpatialRelation::Contains) => {
-                Kind::Spatial(SpatialRelation::Within, shape)
-            }
-            (Some(shape), None, _) | (None, Some(shape), _) => Kind::Spatial(relation, shape),
-            _ => {
-                return Err(StyleError::at(
-                    column,
-                    "this takes the feature's geometry and a literal one, as in S_INTERSECTS(geometry, BBOX(4, 52, 5, 53))",
-                ));
-            }
-        };
-        self.cursor.expect(")")?;
-        self.spatial = true;
-        Term::new(kind, Vec::new(), column)
-    }
-}
-
-fn not_a_time(column: usize) -> StyleError {
-    StyleError::at(
-        column,
-        "this is not a time; write '2024-05-17' or '2024-05-17T09:30:00Z'",
-    )
 }
