@@ -20,6 +20,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
 #[ts(rename = "TilesetDiff")]
+#[non_exhaustive]
 pub struct Diff {
     /// Whether nothing differs.
     pub same: bool,

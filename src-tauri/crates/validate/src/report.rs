@@ -127,6 +127,7 @@ pub struct Progress {
 /// The outcome of a validation.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[ts(rename = "ValidationReport")]
+#[non_exhaustive]
 pub struct Report {
     /// Whether there is no error.
     pub valid: bool,
