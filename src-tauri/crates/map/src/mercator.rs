@@ -1,16 +1,19 @@
 //! Web Mercator as a unit square, east and south from the north-west corner, and its tiles.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
+
+use tegel_geo::mercator;
 
 use crate::{EXTENT, Point, TileAddress};
 
 /// Degrees north and south at which the square ends.
-pub const MAX_LATITUDE: f64 = 85.051_128_779_806_59;
+pub const MAX_LATITUDE: f64 = mercator::MAX_LATITUDE.to_degrees();
 
 /// The poles lie infinitely far outside the square, so they are taken to be at this latitude.
 const NEAR_POLE: f64 = 89.9;
 
-/// Where a longitude and latitude in degrees lie. Polar ones lie outside the square.
+/// Where a longitude and latitude in degrees lie. Unlike in [`mercator::to_unit`], polar ones lie
+/// outside the square, since the globe draws them.
 pub fn project(lon: f64, lat: f64) -> [f64; 2] {
     let sine = libm::sin(lat.clamp(-NEAR_POLE, NEAR_POLE).to_radians());
     [lon / 360.0 + 0.5, 0.5 - libm::atanh(sine) / TAU]
@@ -18,7 +21,7 @@ pub fn project(lon: f64, lat: f64) -> [f64; 2] {
 
 /// The longitude and latitude, in degrees, of a position in the square.
 pub fn unproject([x, y]: [f64; 2]) -> [f64; 2] {
-    let lat = libm::atan(libm::sinh(PI - TAU * y));
+    let lat = mercator::from_unit([x, y].into()).lat;
     [(x - 0.5) * 360.0, lat.to_degrees()]
 }
 

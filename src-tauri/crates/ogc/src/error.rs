@@ -2,7 +2,11 @@
 
 use serde_json::Value;
 
-use crate::xml::{self, Element};
+use crate::{
+    markup::spaced,
+    without_markup,
+    xml::{self, Element},
+};
 
 /// A server's message is cut to this many characters.
 const LONGEST_MESSAGE: usize = 600;
@@ -33,49 +37,11 @@ pub enum OgcError {
 
 /// One line of at most [`LONGEST_MESSAGE`] characters, none of which can steer a terminal.
 pub(crate) fn one_line(text: &str) -> String {
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control());
-    let line = words
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join(" ");
+    let line = spaced(text);
     match line.char_indices().nth(LONGEST_MESSAGE) {
         Some((end, _)) => format!("{}…", &line[..end]),
         None => line,
     }
-}
-
-/// The words of some HTML, a line for each block, without its markup, scripts and styles.
-pub(crate) fn without_markup(html: &str) -> String {
-    let (mut text, mut is_code) = (String::new(), false);
-    let mut pieces = html.split('<');
-    text += pieces.next().unwrap_or_default();
-    for piece in pieces {
-        let (tag, after) = piece.split_once('>').unwrap_or(("", piece));
-        let tag = tag.split_whitespace().next().unwrap_or_default();
-        match &*tag.to_ascii_lowercase() {
-            "script" | "style" => is_code = true,
-            "/script" | "/style" => is_code = false,
-            "br" | "br/" | "p" | "tr" | "div" | "li" | "/title" | "/h1" => text.push('\n'),
-            "td" | "th" => text.push(' '),
-            _ => {}
-        }
-        if !is_code {
-            text += after;
-        }
-    }
-    let lines = text.lines().map(one_line).filter(|line| !line.is_empty());
-    let entities = [
-        ("&nbsp;", " "),
-        ("&copy;", "©"),
-        ("&lt;", "<"),
-        ("&gt;", ">"),
-        ("&quot;", "\""),
-        ("&amp;", "&"),
-    ];
-    let text = lines.collect::<Vec<_>>().join("\n");
-    entities
-        .iter()
-        .fold(text, |text, (name, meant)| text.replace(name, meant))
 }
 
 fn report(text: &str) -> String {

@@ -3,7 +3,7 @@
 use quick_xml::escape::escape;
 use tegel_style::{Condition, Operand};
 
-use crate::{Schema, ValueType, axes, wfs::GetFeature};
+use crate::{Schema, axes, schema::ValueType, wfs::GetFeature};
 
 /// Which features a server is asked for.
 #[derive(Clone, Debug, Default)]

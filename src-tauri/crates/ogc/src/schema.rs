@@ -11,7 +11,7 @@ use crate::{
 
 /// The type of a property.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ValueType {
+pub(crate) enum ValueType {
     /// Strings.
     Text,
     /// Whole numbers.
@@ -95,7 +95,7 @@ impl Schema {
     }
 
     /// The type of a property, where it is known.
-    pub fn type_of(&self, name: &str) -> Option<ValueType> {
+    pub(crate) fn type_of(&self, name: &str) -> Option<ValueType> {
         self.types.get(name).copied()
     }
 

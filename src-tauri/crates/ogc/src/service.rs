@@ -15,6 +15,7 @@ use crate::{
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 #[ts(rename = "ServiceKind")]
+#[non_exhaustive]
 pub enum Kind {
     /// Web Map Service.
     #[default]
@@ -45,6 +46,7 @@ impl Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "kebab-case")]
 #[ts(rename = "ServiceOffer")]
+#[non_exhaustive]
 pub enum Offer {
     /// Whole features in any area.
     Features,
@@ -59,6 +61,7 @@ pub enum Offer {
 /// One way in which the server draws a layer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
 #[ts(rename = "ServiceStyle")]
+#[non_exhaustive]
 pub struct Style {
     /// What it is asked for by.
     pub name: String,
@@ -71,6 +74,7 @@ pub struct Style {
 /// The times that a layer has data for.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
 #[ts(rename = "ServiceTime")]
+#[non_exhaustive]
 pub struct Time {
     /// The one that is shown unless another is asked for.
     pub default: Option<String>,
@@ -139,6 +143,7 @@ impl Layer {
     }
 
     /// The pyramids that a WMTS has of it.
+    #[doc(hidden)]
     pub fn tiles(&self) -> &[Tiles] {
         &self.detail.tiles
     }

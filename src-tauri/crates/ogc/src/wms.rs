@@ -6,8 +6,8 @@ use url::Url;
 
 use crate::{
     Feature, Kind, Layer, Offer, OgcError, Page, Service, Style, Time, axes, complaint,
-    error::{one_line, without_markup},
-    gml, ows, with_query,
+    error::one_line,
+    gml, ows, with_query, without_markup,
     xml::{self, Element},
 };
 

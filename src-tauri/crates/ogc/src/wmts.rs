@@ -3,8 +3,8 @@
 use url::Url;
 
 use crate::{
-    Kind, Layer, MatrixSet, Offer, OgcError, Service, Style, Tiles, Time, axes, matrix::fill, ows,
-    service::Detail, with_query, xml::Element,
+    Kind, Layer, MatrixSet, Offer, OgcError, Service, Style, Tiles, Time, axes, ows,
+    service::Detail, tiles::fill, with_query, xml::Element,
 };
 
 pub(crate) fn parse(root: &Element) -> Result<Service, OgcError> {

@@ -26,7 +26,7 @@ pub struct Element {
 }
 
 /// A name without its prefix.
-pub fn local(name: &str) -> &str {
+pub(crate) fn local(name: &str) -> &str {
     name.rsplit(':').next().unwrap_or(name)
 }
 
@@ -46,25 +46,47 @@ pub(crate) fn finite(text: &str) -> Option<f64> {
         .filter(|number: &f64| number.is_finite())
 }
 
-/// Text in the encoding that its mark or its declaration names. What should be UTF-8 and is not
-/// is taken as the commonest code page.
-pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let declared = || {
-        let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
-        let Ok(Event::Decl(declaration)) = Reader::from_str(head.trim_start()).read_event() else {
-            return None;
-        };
-        // Text that can be read this far as bytes is not UTF-16, whatever it says.
-        Encoding::for_label(declaration.encoding()?.ok()?.as_bytes()).map(Encoding::output_encoding)
+/// The label of the encoding that a document's declaration names.
+pub fn declared_encoding(bytes: &[u8]) -> Option<String> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]);
+    let Ok(Event::Decl(declaration)) = Reader::from_str(head.trim_start()).read_event() else {
+        return None;
     };
+    // Text that can be read this far as bytes is not UTF-16, whatever it says.
+    let label = declaration.encoding()?.ok()?;
+    (!label.to_ascii_lowercase().starts_with("utf-16")).then(|| label.into())
+}
+
+/// Text in the encoding that its mark or its declaration names, else in UTF-8.
+///
+/// Servers paste text of any origin into one document, so each byte that should be UTF-8 and is not
+/// is taken from the commonest code page, and the rest stays as it is.
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let declared = || Encoding::for_label(declared_encoding(bytes)?.as_bytes());
     let encoding = match bytes {
         [1..=127, 0, ..] => UTF_16LE,
         [0, 1..=127, ..] => UTF_16BE,
-        _ => declared().unwrap_or(UTF_8),
+        _ => declared().map_or(UTF_8, Encoding::output_encoding),
     };
     match encoding.decode(bytes) {
-        (_, used, true) if used == UTF_8 => WINDOWS_1252.decode(bytes).0,
+        (_, used, true) if used == UTF_8 => {
+            let unmarked = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+            let mut text = String::with_capacity(unmarked.len());
+            for chunk in unmarked.utf8_chunks() {
+                text += chunk.valid();
+                text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+            }
+            text.into()
+        }
         (text, ..) => text,
+    }
+}
+
+/// XML reads a carriage return, with or without a line feed, as a line feed.
+fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+        false => text.into(),
     }
 }
 
@@ -134,10 +156,10 @@ impl Element {
                     None => return Ok(current),
                 },
                 Event::Text(text) if current.text.is_empty() => {
-                    current.text += text.trim_ascii_start()
+                    current.text += &with_line_feeds(text.trim_ascii_start())
                 }
-                Event::Text(text) => current.text += &text,
-                Event::CData(text) => current.text += &text,
+                Event::Text(text) => current.text += &with_line_feeds(&text),
+                Event::CData(text) => current.text += &with_line_feeds(&text),
                 Event::GeneralRef(entity) => match entity
                     .resolve_char_ref()
                     .map_err(|error| error.to_string())?
@@ -230,5 +252,38 @@ impl Element {
         words
             .map(|word| word.parse().ok().filter(|number: &f64| number.is_finite()))
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stray_byte_leaves_the_other_letters_alone() {
+        let text = ["<a>Zürich, 東京, ".as_bytes(), b"Caf\xe9 \x80</a>"].concat();
+        for mark in [&b""[..], b"\xef\xbb\xbf"] {
+            assert_eq!(
+                decode(&[mark, &text].concat()),
+                "<a>Zürich, 東京, Café €</a>"
+            );
+        }
+    }
+
+    /// XML 1.0, section 2.11.
+    #[test]
+    fn every_line_ends_in_a_line_feed_unless_a_reference_says_otherwise() {
+        let root = Element::parse("<a>1\r\n2\r3<![CDATA[\r\n4]]>&#13;5</a>").unwrap();
+        assert_eq!(root.text(), "1\n2\n3\n4\r5");
+    }
+
+    #[test]
+    fn a_page_of_features_is_the_same_in_utf_16_with_crlf() {
+        let text = include_str!("../../../../tests/samples/page.gml");
+        let wide = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+        let wide: Vec<u8> = wide.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let page = |bytes| crate::Page::parse(bytes, &Default::default()).unwrap();
+        assert_eq!(page(&wide).features[0].properties["name"], "Café");
+        assert_eq!(page(&wide), page(text.as_bytes()));
     }
 }

@@ -3,26 +3,26 @@
 use std::f64::consts::TAU;
 
 use glam::{DAffine2, DMat2, DVec2};
-use tegel_geo::{Crs, Geodetic, ellipsoid::SEMI_MAJOR};
+use tegel_geo::{Crs, Geodetic, ellipsoid::SEMI_MAJOR, mercator};
 
 use crate::TILE_SIDE;
 
 /// The latitude, in degrees, at which the square Web Mercator world ends.
-pub const MERCATOR_LIMIT: f64 = 85.051_128_779_806_6;
+pub const MERCATOR_LIMIT: f64 = mercator::MAX_LATITUDE.to_degrees();
 const EQUATOR: f64 = TAU * SEMI_MAJOR;
 /// Steps along each side of a raster, when its bounds are sought.
 const OUTLINE_STEPS: u32 = 32;
 
 /// A position on the Web Mercator world, which runs from 0 to 1 eastward and southward.
 pub fn to_mercator(degrees: DVec2) -> DVec2 {
-    let latitude = degrees.y.clamp(-MERCATOR_LIMIT, MERCATOR_LIMIT);
-    let north = libm::asinh(libm::tan(latitude.to_radians()));
-    DVec2::new(degrees.x / 360.0 + 0.5, 0.5 - north / TAU)
+    // Longitude does not go by way of radians, so that the edges of tiles stay exact.
+    let south = mercator::to_unit(Geodetic::from_degrees(0.0, degrees.y, 0.0)).y;
+    DVec2::new(degrees.x / 360.0 + 0.5, south)
 }
 
 /// The inverse of [`to_mercator`].
 pub fn from_mercator(at: DVec2) -> DVec2 {
-    let latitude = libm::atan(libm::sinh((0.5 - at.y) * TAU));
+    let latitude = mercator::from_unit(at).lat;
     DVec2::new((at.x - 0.5) * 360.0, latitude.to_degrees())
 }
 

@@ -1,5 +1,7 @@
 //! Rasters as pyramids of square tiles in a coordinate system of their own.
 //!
+//! Internal to Tegel: only what another crate re-exports is promised.
+//!
 //! Bytes become [`Texels`] by [`Storage`] or [`Picture`]. A [`Warp`] says which tiles a [`Target`]
 //! needs, and paints it from those.
 

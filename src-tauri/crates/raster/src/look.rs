@@ -65,6 +65,7 @@ pub struct Stretch {
 
 impl Look {
     /// What this look takes from a raster. A band that the raster lacks becomes its last.
+    #[doc(hidden)]
     pub fn resolve(&self, description: &Description) -> Stretch {
         let all = &description.bands;
         let named = |name| {

@@ -219,6 +219,7 @@ fn looked_up(texels: &Texels, palette: &[[u8; 4]]) -> Vec<[u8; 4]> {
 
 impl Look {
     /// The texels around a pixel that it reads, beyond those that are filtered.
+    #[doc(hidden)]
     pub fn margin(&self) -> u32 {
         self.shading.is_some().into()
     }

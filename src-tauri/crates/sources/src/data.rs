@@ -55,6 +55,12 @@ impl Data {
         Ok((!text.is_empty()).then_some(text))
     }
 
+    /// Where its text starts: after a UTF-8 byte order mark, if it has one.
+    pub fn text_start(&self) -> io::Result<u64> {
+        let is_marked = self.read(0, text::BOM.len())? == text::BOM;
+        Ok(if is_marked { text::BOM.len() as u64 } else { 0 })
+    }
+
     pub fn length(&self) -> io::Result<u64> {
         match self {
             Self::File(path) => Ok(path.metadata()?.len()),
@@ -108,7 +114,7 @@ impl Data {
         for start in (0..offset).step_by(BLOCK) {
             self.read_into(start, BLOCK.min((offset - start) as usize), &mut buffer)?;
             let mut last_line = buffer
-                .strip_prefix(b"\xef\xbb\xbf")
+                .strip_prefix(text::BOM)
                 .filter(|_| start == 0)
                 .unwrap_or(&buffer);
             if let Some(last) = memchr::memrchr(b'\n', last_line) {

@@ -1,8 +1,15 @@
 //! Tells an input's format from its first bytes.
 
-use crate::{SourceError, features::FeatureFormat, geojson, model::ModelFormat};
+use std::path::Path;
 
-/// How many bytes [`detect`] wants.
+use tegel_fetch::Url;
+use tegel_raster::ImageFormat;
+
+use crate::{
+    SourceError, data::Data, features::FeatureFormat, geojson, geotiff, model::ModelFormat, store,
+};
+
+/// How many bytes are looked at.
 pub(crate) const HEAD: usize = 64 << 10;
 
 /// The formats that are read from one file or URL.
@@ -11,12 +18,22 @@ pub(crate) enum Format {
     Features(FeatureFormat),
     Model(ModelFormat),
     PointCloud,
+    /// A picture, a grid of values, or an archive of tiles.
+    Raster,
+    /// The `layer.json` of a quantized-mesh terrain, or one of its tiles.
+    Terrain,
+    TileJson,
     Tileset,
     VectorTile,
 }
 
 /// Formats that are recognised in order to say that they are not read.
 const UNREAD: [(&[u8], &str); 2] = [(b"b3dm", "a single tile"), (b"<", "XML or a web page")];
+
+/// Whether `path` is a folder, and not that of a tileset, whatever else that holds.
+pub(crate) fn is_other_folder(path: &Path) -> bool {
+    path.is_dir() && !path.join("tileset.json").exists()
+}
 
 /// The old Office container, or a zip archive that begins as Office's and OpenDocument's do.
 fn is_spreadsheet(head: &[u8]) -> bool {
@@ -33,11 +50,19 @@ fn is_spreadsheet(head: &[u8]) -> bool {
             .is_some_and(|name| members.iter().any(|own| name.starts_with(own.as_bytes())))
 }
 
-pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
+/// The format of `data`, which came from `url` and is called `name`. Blocks.
+pub(crate) fn detect(data: &Data, url: &Url, name: &str) -> Result<Format, SourceError> {
+    let head = &data.read(0, HEAD)?[..];
     let refuse = |what: &str| {
         Err(SourceError::new(format!("this is {what}, which Tegel does not read"))
             .help("give features, a city model, a model, a point cloud, a raster or a 3D Tiles tileset; `ogr2ogr out.gpkg FILE` converts most vector formats"))
     };
+    if geotiff::is_tiff(head) || ImageFormat::of(head).is_some() || store::is_archive(data)? {
+        return Ok(Format::Raster);
+    }
+    if crate::terrain::is_layer(url, head) {
+        return Ok(Format::Terrain);
+    }
     if crate::las::begins(head) {
         return Ok(Format::PointCloud);
     }
@@ -56,14 +81,18 @@ pub(crate) fn detect(head: &[u8], name: &str) -> Result<Format, SourceError> {
     if let Some(format) = ModelFormat::detect(head) {
         return Ok(Format::Model(format));
     }
+    let text = crate::text::head_as_utf8(head);
     if let Some((_, what)) = UNREAD
         .iter()
-        .find(|(magic, _)| head.trim_ascii_start().starts_with(magic))
+        .find(|(magic, _)| text.trim_ascii_start().starts_with(magic))
     {
         return refuse(what);
     }
-    let text = crate::text::head_as_utf8(head);
     let members = geojson::first_members(&text);
+    // TileJSON may have a `type` too.
+    if members.iter().any(|(name, _)| name == "tilejson") {
+        return Ok(Format::TileJson);
+    }
     for (name, value) in &members {
         match (name.as_str(), value.as_deref()) {
             ("type", Some("Topology")) => return refuse("TopoJSON"),

@@ -39,7 +39,8 @@ pub struct SourceError {
 }
 
 impl SourceError {
-    pub(crate) fn new(message: impl ToString) -> Self {
+    /// A failure of kind [`SourceErrorKind::Other`], without a place or a remedy.
+    pub fn new(message: impl ToString) -> Self {
         Self {
             kind: SourceErrorKind::Other,
             message: message.to_string(),
@@ -49,7 +50,8 @@ impl SourceError {
         }
     }
 
-    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+    /// With this remedy.
+    pub fn help(self, help: impl Into<String>) -> Self {
         Self {
             help: Some(help.into()),
             ..self
@@ -57,11 +59,23 @@ impl SourceError {
     }
 
     /// Names the place, unless a closer one is known.
-    pub(crate) fn within(self, place: impl ToString) -> Self {
+    pub fn within(self, place: impl ToString) -> Self {
         Self {
             place: self.place.or_else(|| Some(place.to_string())),
             ..self
         }
+    }
+
+    /// For an import that would be filed under the hash of other content.
+    pub(crate) fn changed_meanwhile() -> Self {
+        Self::new("the file changed while it was being read").help("try again once it is written")
+    }
+
+    /// For a recipe whose area misses `what`, which covers these degrees.
+    pub(crate) fn outside_the_box(what: &str, [west, south, east, north]: [f64; 4]) -> Self {
+        Self::new(format!("the {what} lies outside the bounding box")).help(format!(
+            "it covers {west:.5},{south:.5},{east:.5},{north:.5}"
+        ))
     }
 
     /// Whether the resource does not exist.

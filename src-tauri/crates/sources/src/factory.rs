@@ -1,22 +1,19 @@
 //! Any input and a recipe become a [`Source`].
 
+mod loading;
 mod terrain;
 
-use std::{path::Path, pin::pin, sync::Arc};
+use std::{path::Path, sync::Arc};
 
-use tegel_fetch::{Access, Fetcher, Scope, Url};
+use glam::DMat4;
+use tegel_fetch::{Access, Fetcher, Url};
 use tegel_tiler::{Baking, Progress, Recipe, Stage};
 
 use crate::{
     Info, Source, SourceError, SourceErrorKind,
-    cartesian::Cartesian,
-    data::Data,
-    detect::{Format, HEAD, detect},
-    existing::Existing,
-    features,
-    imported::{Imported, Job},
+    imported::Imported,
     imports::{Imports, Key},
-    sample, service,
+    service::{self, Connection},
     tiled::Tiled,
     workers,
 };
@@ -59,6 +56,7 @@ enum Opened {
         name: String,
     },
     Tiles(Arc<dyn Source>),
+    Service(Box<Connection>),
 }
 
 impl TileSetFactory {
@@ -99,32 +97,11 @@ impl TileSetFactory {
         progress: &Progress,
     ) -> Result<Arc<dyn Source>, SourceError> {
         recipe.check()?;
-        if let Some(service) = service::named(self, input, progress).await? {
-            return service.open(recipe, baking, progress).await;
-        }
-        let loaded = match (
-            self.load_meshed(input, recipe, progress).await,
-            baking.placement,
-        ) {
-            // Features without a CRS may be given a place instead, as a model is.
-            (Err(error), Some(frame))
-                if error.kind == SourceErrorKind::NeedsCrs && recipe.crs.is_none() =>
-            {
-                let local = Recipe {
-                    local_frame: Some(frame.to_cols_array()),
-                    ..recipe.clone()
-                };
-                self.load(input, &local, progress).await.map_err(|_| error)
-            }
-            (loaded, _) => loaded,
-        };
-        let (key, import, name) = match loaded {
-            Ok(Opened::Tiles(source)) => return Ok(source),
-            Ok(Opened::Imported { key, import, name }) => (key, import, name),
-            Err(error) => {
-                let service = service::behind(self, input, error, progress).await?;
-                return service.open(recipe, baking, progress).await;
-            }
+        let (key, import, name) = match self.find(input, recipe, baking.placement, progress).await?
+        {
+            Opened::Imported { key, import, name } => (key, import, name),
+            Opened::Tiles(source) => return Ok(source),
+            Opened::Service(service) => return service.open(recipe, baking, progress).await,
         };
         progress.begin(Stage::Planning, 0);
         let identity = blake3::hash(format!("{key} {recipe:?} {baking:?}").as_bytes());
@@ -148,143 +125,44 @@ impl TileSetFactory {
         recipe: &Recipe,
         progress: &Progress,
     ) -> Result<Info, SourceError> {
-        let service = match service::named(self, input, progress).await? {
-            Some(service) => service,
-            None => match self.load_meshed(input, recipe, progress).await {
-                Ok(Opened::Tiles(source)) => return Ok(source.info()),
-                Ok(Opened::Imported { import, name, .. }) => {
-                    return Ok(import.info(&stem(&name), recipe));
-                }
-                Err(error) => service::behind(self, input, error, progress).await?,
-            },
-        };
-        service.info(recipe, progress).await
+        match self.find(input, recipe, None, progress).await? {
+            Opened::Imported { import, name, .. } => Ok(import.info(&stem(&name), recipe)),
+            Opened::Tiles(source) => Ok(source.info()),
+            Opened::Service(service) => service.info(recipe, progress).await,
+        }
     }
 
-    async fn load(
+    /// What `input` is: the service that it names, else a file, else the service that answers there.
+    async fn find(
         &self,
         input: &str,
         recipe: &Recipe,
+        placement: Option<DMat4>,
         progress: &Progress,
     ) -> Result<Opened, SourceError> {
-        progress.begin(Stage::Opening, 0);
-        let (this, recipe, progress) = (self.clone(), recipe.clone(), progress.clone());
-        if let Some(name) = input.strip_prefix("sample:") {
-            sample::check_name(name)?;
-            return workers::background(move || this.import_sample(&progress)).await;
+        if let Some(service) = service::named(self, input, progress).await? {
+            return Ok(Opened::Service(service.into()));
         }
-        if input == crate::map::WORLD {
-            return crate::map::world(&recipe).map(Opened::Tiles);
-        }
-        if let Some(templates) = input.strip_prefix("cartesian:") {
-            let grid = Cartesian::new(templates, &recipe, this.fetcher, this.access)?;
-            return Ok(Opened::Tiles(Arc::new(grid)));
-        }
-        let setting = crate::raster::Setting {
-            fetcher: this.fetcher.clone(),
-            access: this.access.clone(),
-            imports: this.imports.clone(),
-            memory: this.memory,
-            recipe: recipe.clone(),
-            progress: progress.clone(),
-        };
-        if let Some(source) = crate::raster::open_named(input, &setting).await? {
-            return Ok(Opened::Tiles(source));
-        }
-        let meant = features::meant_by(input)?.or_else(|| crate::terrain::layer_in(input));
-        let input = meant.as_deref().unwrap_or(input);
-        let clouds = crate::las::files_in(Path::new(input))
-            .map_err(|error| SourceError::from(error).within(input))?;
-        let mut recipe = recipe;
-        recipe.more_files.extend(clouds.iter().skip(1).cloned());
-        let scope = self.fetcher.open(
-            clouds.first().map_or(input, String::as_str),
-            self.access.clone(),
-        )?;
-        let name = if scope.root().scheme() == "file" {
-            input.to_string()
-        } else {
-            tegel_fetch::redact(scope.root())
-        };
-        let opened = async {
-            let data = data_of(&scope, &progress).await?;
-            if crate::raster::begins(&data)? {
-                let raster = crate::raster::open_data(scope, data, name.clone(), &setting);
-                return Ok(Opened::Tiles(raster.await?));
+        let loaded = match (self.load_meshed(input, recipe, progress).await, placement) {
+            // Features without a CRS may be given a place instead, as a model is.
+            (Err(error), Some(frame))
+                if error.kind == SourceErrorKind::NeedsCrs && recipe.crs.is_none() =>
+            {
+                let local = Recipe {
+                    local_frame: Some(frame.to_cols_array()),
+                    ..recipe.clone()
+                };
+                self.load(input, &local, progress).await.map_err(|_| error)
             }
-            if crate::terrain::is_layer(scope.root(), &data.read(0, HEAD)?) {
-                let terrain = crate::terrain::stream(&scope, &data, &recipe, &name);
-                return Ok(Opened::Tiles(terrain.await?));
-            }
-            let name = name.clone();
-            workers::background(move || {
-                read(&Job {
-                    scope: &scope,
-                    data: &data,
-                    name: &name,
-                    recipe: &recipe,
-                    memory: this.memory,
-                    stated_memory: this.stated_memory,
-                    imports: &this.imports,
-                    progress: &progress,
-                })
-            })
-            .await
+            (loaded, _) => loaded,
         };
-        opened.await.map_err(|error| error.within(&name))
-    }
-
-    fn import_sample(&self, progress: &Progress) -> Result<Opened, SourceError> {
-        let key = Imports::key(sample::READER, &[], &Recipe::default());
-        let import = self.imports.get(key, self.memory, progress, sample::read)?;
-        Ok(Opened::Imported {
-            key,
-            import,
-            name: "sample:town".into(),
-        })
-    }
-}
-
-/// Hands an input to the reader of its format.
-fn read(job: &Job<'_>) -> Result<Opened, SourceError> {
-    let (key, import): (Key, Arc<dyn Imported>) = match detect(&job.data.read(0, HEAD)?, job.name)?
-    {
-        Format::Model(format) => crate::model::import(job, format)?,
-        Format::PointCloud => crate::las::import(job)?,
-        Format::Tileset => {
-            let tileset = Existing::new(job.scope.clone(), job.data, stem(job.name))?;
-            return Ok(Opened::Tiles(Arc::new(tileset)));
-        }
-        Format::VectorTile => return crate::map::single::open(job).map(Opened::Tiles),
-        Format::Features(format) => features::import(job, format)?,
-    };
-    Ok(Opened::Imported {
-        key,
-        import,
-        name: job.name.into(),
-    })
-}
-
-/// A plain file stays on disk. Whatever is remote, packaged or gzipped is fetched whole, except COPC.
-async fn data_of(scope: &Scope, progress: &Progress) -> Result<Data, SourceError> {
-    if let Some(path) = scope.path().filter(|path| path.is_file()) {
-        let file = Data::File(path);
-        if file.read(0, 2)? != [0x1f, 0x8b] {
-            return Ok(file);
+        match loaded {
+            Err(error) => Ok(Opened::Service(
+                service::behind(self, input, error, progress).await?.into(),
+            )),
+            opened => opened,
         }
     }
-    let mut fetch = pin!(async {
-        match crate::las::remote_start(scope).await? {
-            Some(data) => Ok(data),
-            None => Ok(Data::Memory(scope.fetch(scope.root()).await?.bytes)),
-        }
-    });
-    let mut cancelled = pin!(progress.cancelled());
-    std::future::poll_fn(|context| match cancelled.as_mut().poll(context) {
-        std::task::Poll::Ready(error) => std::task::Poll::Ready(Err(error.into())),
-        std::task::Poll::Pending => fetch.as_mut().poll(context),
-    })
-    .await
 }
 
 /// The root of a tileset that exists only in this process.

@@ -30,6 +30,7 @@ pub struct InputLayer {
 /// What kinds of features an input has, which decides the settings that apply to it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct FeatureInfo {
     /// A city model's levels of detail, ascending.
     pub lods: Vec<f64>,
@@ -42,7 +43,7 @@ pub struct FeatureInfo {
 /// The description of an input.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
 pub struct Info {
-    /// `geojson`, `geojsonseq`, `sample`, `3dtiles` or `cartesian`.
+    /// Its format or protocol, such as `geojson`, `laz`, `geotiff`, `wms` or `3dtiles`.
     pub kind: String,
     /// The CRS in which its coordinates are read.
     pub crs: Option<String>,
@@ -130,17 +131,8 @@ impl Info {
                 has_points: import.has_points(),
                 has_textures,
             }),
-            bounds: import
-                .bounds()
-                .map(|bounds| bounds.map(|degrees| (degrees * 1e7).round() / 1e7)),
+            bounds: import.bounds().map(rounded),
             features: Some(import.features() + import.skipped()),
-            service: None,
-            tiles: None,
-            points: None,
-            triangles: None,
-            size: None,
-            raster: None,
-            terrain: None,
             layers: layers
                 .map(|name| InputLayer { name: name.into() })
                 .collect(),
@@ -150,8 +142,14 @@ impl Info {
             warnings: import.warnings(),
             proposed: Some(proposed),
             fields,
+            ..Self::default()
         }
     }
+}
+
+/// Degrees to seven decimals, which is a centimetre.
+pub(crate) fn rounded<const N: usize>(degrees: [f64; N]) -> [f64; N] {
+    degrees.map(|degrees| (degrees * 1e7).round() / 1e7)
 }
 
 /// The field that holds heights: the `chosen` one if it does, else the best by its name.

@@ -26,6 +26,7 @@ mod raster;
 mod sample;
 mod seal;
 mod service;
+mod sharing;
 mod source;
 mod store;
 mod terrain;
@@ -34,6 +35,7 @@ mod tiled;
 mod vector;
 mod workers;
 
+pub use tegel_raster::{Look, Shading};
 pub use tegel_tiler::{
     Baking, Compression, Cooked, Elevation, Estimate, ExportFile, Feature, Field, FieldType,
     HeightRef, Hook, Progress, ProgressSnapshot, Recipe, Refinement, Remark, Scheme, Stage,
@@ -44,19 +46,25 @@ pub use self::{
     error::{SourceError, SourceErrorKind},
     existing::tileset_source,
     factory::TileSetFactory,
-    grids::crs_in_use,
     info::{FeatureInfo, Info, InputLayer},
-    las::is_point_cloud,
-    map::{DrawAs, FeatureTiles, Ids, VectorTiles, base_map, features_as_map},
-    raster::{BandInfo, Raster, RasterInfo, fetch as fetch_tiles, paint, sample, values_at},
+    raster::{BandInfo, RasterInfo},
     service::{
         Asking, Axes, Download, Far, Identified, Live, Offer, ServiceInfo, ServiceKind,
-        ServiceLayer, ServiceOptions,
+        ServiceLayer, ServiceOptions, ServiceStyle, ServiceTime,
     },
-    source::{Answer, Reading, Source},
+    source::{Answer, Coordinates, Reading, Source},
+    terrain::TerrainInfo,
+};
+
+// For Tegel's own viewport and exports. These speak in the types of internal crates, and are not promised.
+#[doc(hidden)]
+pub use self::{
+    grids::crs_in_use,
+    las::is_point_cloud,
+    map::{DrawAs, FeatureTiles, Ids, VectorTiles, base_map, features_as_map},
+    raster::{Raster, fetch as fetch_tiles, paint, sample},
     store::{
         DEEPEST_ZOOM, TileLayout, TileMetadata, TileWriter, template_without_secrets, tiles_over,
     },
-    terrain::TerrainInfo,
     text::decode_text,
 };

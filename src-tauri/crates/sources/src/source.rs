@@ -13,6 +13,16 @@ pub type Answer<'a, T> = Pin<Box<dyn Future<Output = Result<T, SourceError>> + S
 /// The answer to [`Source::read`].
 pub type Reading<'a> = Answer<'a, Reply>;
 
+/// What the coordinates in a source's tileset mean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coordinates {
+    /// They are final: the source has applied whatever CRS or placement it was given.
+    Placed,
+    /// They are its author's, in [`Info::crs`] or in a frame of their own. Whoever draws it applies
+    /// that CRS, or the user's CRS or placement.
+    Stated,
+}
+
 /// A tileset, whether it exists somewhere or is made on demand.
 pub trait Source: Send + Sync {
     /// The URL of its `tileset.json`. The URIs in it resolve by [`tegel_fetch::resolve`].
@@ -24,22 +34,31 @@ pub trait Source: Send + Sync {
     /// What it is.
     fn info(&self) -> Info;
 
+    /// What its coordinates mean. Those of an existing tileset are its author's.
+    fn coordinates(&self) -> Coordinates {
+        self.scope()
+            .map_or(Coordinates::Placed, |_| Coordinates::Stated)
+    }
+
     /// The plan behind it, if Tegel tiles it: for export, estimates and queries.
     fn tiling(&self) -> Option<&Arc<Tiling>> {
         None
     }
 
     /// Its texels, if it is a raster.
+    #[doc(hidden)]
     fn raster(&self) -> Option<&Arc<dyn Raster>> {
         None
     }
 
     /// What a terrain can be meshed from: its raster, or a streamed terrain's heights as one.
+    #[doc(hidden)]
     fn elevation(&self) -> Answer<'_, Option<Arc<dyn Raster>>> {
         Box::pin(async { Ok(self.raster().cloned()) })
     }
 
     /// Its vector tiles, if it is drawn as a map.
+    #[doc(hidden)]
     fn vector_tiles(&self) -> Option<&Arc<dyn VectorTiles>> {
         None
     }

@@ -84,7 +84,17 @@ pub fn decode_text(bytes: &[u8], name: &str) -> Result<String, SourceError> {
     })
 }
 
-/// Why `data` cannot be JSON, if its encoding is the reason.
+/// A document that describes tiles, in any encoding: an odd letter in a credit is no reason to refuse it.
+pub(crate) fn metadata(bytes: &[u8]) -> Cow<'_, str> {
+    tegel_ogc::xml::decode(bytes)
+}
+
+/// A credit in such a document, which is HTML, as one line of text; `None` if it says nothing.
+pub(crate) fn credit(html: &str) -> Option<String> {
+    Some(tegel_ogc::without_markup(html).replace('\n', " ")).filter(|text| !text.is_empty())
+}
+
+/// Why `data` cannot be read as UTF-8 text, if its encoding is the reason.
 pub(crate) fn encoding_fault(data: &Data, name: &str) -> Option<SourceError> {
     if marked(&data.read(0, 3).ok()?).is_some_and(|encoding| encoding != UTF_8) {
         return Some(SourceError::new(

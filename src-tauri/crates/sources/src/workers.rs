@@ -2,10 +2,13 @@
 
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
+    pin::pin,
     sync::LazyLock,
 };
 
+use futures_util::future::{Either, select};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use tegel_tiler::Progress;
 use tokio::sync::oneshot;
 
 use crate::SourceError;
@@ -82,4 +85,15 @@ pub(crate) fn meanwhile<A: Default + Send, B>(
         errand()
     });
     (done, fetched)
+}
+
+/// `work`, unless the job is cancelled first.
+pub(crate) async fn watched<T>(
+    progress: &Progress,
+    work: impl Future<Output = Result<T, SourceError>>,
+) -> Result<T, SourceError> {
+    match select(pin!(progress.cancelled()), pin!(work)).await {
+        Either::Left((error, _)) => Err(error.into()),
+        Either::Right((outcome, _)) => outcome,
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use tegel_fetch::{Access, Fetcher, Header, Scope};
 use tegel_geo::Crs;
-use tegel_sources::{HeightRef, Info, Source, TileSetFactory};
+use tegel_sources::{Asking, Coordinates, HeightRef, Info, Source, TileSetFactory};
 use tegel_tileset::{LayerFrame, Tileset};
 
 use crate::api::LayerSettings;
@@ -84,14 +84,14 @@ impl Opener {
     /// `afresh` has a service asked for everything again.
     fn factory_asking(&self, settings: &LayerSettings, afresh: bool) -> TileSetFactory {
         let filter = Some(&settings.filter).filter(|own| !own.is_empty());
+        let mut asking = Asking::default();
+        asking.options = settings.service.clone();
+        asking.filter = filter.unwrap_or(&self.hint).clone();
+        asking.since = afresh.then(std::time::SystemTime::now);
         let factory = self.factory.clone().with_access(self.access(settings));
         factory
             .with_look(settings.raster.clone())
-            .with_asking(tegel_sources::Asking {
-                options: settings.service.clone(),
-                filter: filter.unwrap_or(&self.hint).clone(),
-                since: afresh.then(std::time::SystemTime::now),
-            })
+            .with_asking(asking)
     }
 
     pub fn access(&self, settings: &LayerSettings) -> Access {
@@ -172,14 +172,9 @@ impl Opener {
                 .composition()
                 .map(|_| crate::compose::empty_outlines(&tileset).into())
                 .unwrap_or_default(),
-            frame: if tiling.is_some()
-                || info.service.is_some()
-                || source.raster().is_some()
-                || source.vector_tiles().is_some()
-            {
-                LayerFrame::World
-            } else {
-                frame(settings, &info).map_err(|p| p.at(input.stored()))?
+            frame: match source.coordinates() {
+                Coordinates::Placed => LayerFrame::World,
+                Coordinates::Stated => frame(settings, &info).map_err(|p| p.at(input.stored()))?,
             },
             warnings: tiling.map_or_else(|| info.warnings.clone(), |tiling| tiling.warnings()),
             name: source

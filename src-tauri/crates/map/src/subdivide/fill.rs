@@ -11,9 +11,9 @@ use super::junctions;
 use crate::{EXTENT, Point, TileAddress};
 
 /// The `y` that stands for the north pole.
-pub const NORTH_POLE: f32 = -1e9;
+pub(super) const NORTH_POLE: f32 = -1e9;
 /// The `y` that stands for the south pole.
-pub const SOUTH_POLE: f32 = 1e9;
+pub(super) const SOUTH_POLE: f32 = 1e9;
 
 /// How far outside the tile a polygon is kept: 2 to 4 pixels.
 const BORDER: f64 = 32.0;

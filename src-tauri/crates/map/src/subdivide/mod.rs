@@ -13,7 +13,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub use fill::{FillVertex, NORTH_POLE, SOUTH_POLE};
+pub use fill::FillVertex;
 pub use grid::Granularity;
 pub use line::Segment;
 pub use packing::Triangles;

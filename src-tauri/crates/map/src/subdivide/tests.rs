@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::fill::{NORTH_POLE, SOUTH_POLE};
 use super::grid::{Position, twice_area};
 use super::*;
 use crate::{Point, VectorLayer};

@@ -15,10 +15,10 @@ use crate::{
     Kind, Layer, Offer, OgcError, Selection, Service, Style, Time,
     address::parameter,
     axes, complaint,
-    error::{self, one_line, without_markup},
+    error::{self, one_line},
     filter,
     service::Detail,
-    with_query, xml,
+    with_query, without_markup, xml,
 };
 
 /// Longitude and latitude, which every collection can be asked for in.
@@ -248,12 +248,14 @@ impl Document {
 
 impl Layer {
     /// Where a collection has this form.
+    #[doc(hidden)]
     pub fn link_to(&self, offer: Offer) -> Option<Url> {
         let (rel, _) = RELATIONS.iter().find(|(_, own)| *own == offer)?;
         links::find(&self.detail.links, rel)
     }
 
     /// Where a collection has the schema of what it can be filtered by.
+    #[doc(hidden)]
     pub fn queryables(&self) -> Option<Url> {
         links::find(&self.detail.links, "queryables")
     }

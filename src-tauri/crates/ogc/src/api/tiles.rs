@@ -4,7 +4,7 @@ use serde_json::Value;
 use url::Url;
 
 use super::{Document, Link, links, list};
-use crate::{MatrixSet, OgcError, Tiles, axes, matrix::fill};
+use crate::{MatrixSet, OgcError, Tiles, axes, tiles::fill};
 
 /// A collection's tiles in one matrix set, as far as one document tells.
 #[derive(Clone, Debug)]

@@ -14,7 +14,9 @@ use tegel_geo::{Crs, OrientedBox, Region};
 use tegel_tiler::{Recipe, TilerError};
 use tegel_tileset::{BoundingVolume, DistanceBand, Refine, Tile, Tileset, UniformGrid};
 
-use crate::{Info, InputLayer, Reading, Source, SourceError, factory::generated_root, workers};
+use crate::{
+    Coordinates, Info, InputLayer, Reading, Source, SourceError, factory::generated_root, workers,
+};
 
 /// EPSG:28992 with heights above Dutch sea level. The tileset's boxes and contents are in it.
 const CRS: &str = "EPSG:7415";
@@ -156,6 +158,10 @@ impl Source for Cartesian {
             })
             .await
         })
+    }
+
+    fn coordinates(&self) -> Coordinates {
+        Coordinates::Stated
     }
 
     fn info(&self) -> Info {

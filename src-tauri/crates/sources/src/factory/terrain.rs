@@ -26,7 +26,7 @@ impl TileSetFactory {
         recipe.check()?;
         let terrain = match self.load(input, recipe, progress).await? {
             Opened::Tiles(source) => self.terrain(&*source, recipe, true, progress).await,
-            Opened::Imported { .. } => Ok(None),
+            Opened::Imported { .. } | Opened::Service(_) => Ok(None),
         };
         let tiling = terrain.and_then(|terrain| {
             let refusal = SourceError::new("this is not an elevation model").help(

@@ -7,7 +7,7 @@ use tegel_content::{DecodeOptions, Image, decode};
 use tegel_tiler::{Import, InstanceModel, Stage, Textures};
 use tempfile::TempDir;
 
-use crate::{SourceError, data::Data, imported::Job, model::Neighbours};
+use crate::{SourceError, data::Data, imported::Job, model::Neighbours, text};
 
 /// Part of the textures' key. Raise the number when the same images would be stored differently.
 const READER: &str = "city textures 1";
@@ -74,6 +74,7 @@ pub(super) fn instance(job: &Job<'_>) -> Result<Option<Arc<InstanceModel>>, Sour
             blake3::Hasher::new(),
         );
         let bytes = data.read(0, usize::MAX)?;
+        let bytes = text::as_utf8(&bytes, None);
         let model = Job {
             scope: &scope,
             data: &data,

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{SourceError, city, geojson, text, vector};
+use crate::{SourceError, city, detect::is_other_folder, geojson, text, vector};
 
 /// The extensions by which a folder's file of features is found.
 const EXTENSIONS: [&str; 9] = [
@@ -115,9 +115,14 @@ pub(crate) fn meant_by(input: &str) -> Result<Option<String>, SourceError> {
     let mut found = Vec::new();
     if path.is_file() && has_extension(input, &vector::shapefile::SIDECARS) {
         found.extend(beside(path, "shp"));
-    } else if path.is_dir() && !path.join("tileset.json").exists() {
+    } else if is_other_folder(path) {
         let name = |path: &PathBuf| path.to_string_lossy().to_lowercase();
-        let all: Vec<PathBuf> = files(path).collect();
+        // macOS leaves a `._name` beside each file on a foreign disk.
+        let is_hidden = |path: &PathBuf| {
+            path.file_name()
+                .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        };
+        let all: Vec<PathBuf> = files(path).filter(|path| !is_hidden(path)).collect();
         // Point clouds come by the folder, often with an index of their tiles.
         if !all
             .iter()

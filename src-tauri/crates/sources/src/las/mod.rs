@@ -28,9 +28,11 @@ use self::{
 use crate::{
     Info, InputLayer, SourceError,
     data::Data,
+    detect::is_other_folder,
     grids::GridFiles,
     imported::{Imported, Job},
     imports::{Imports, Key},
+    info::rounded,
 };
 
 /// Part of the import's key. Raise the number with any change to what is made of a file.
@@ -76,7 +78,7 @@ pub(crate) fn files_in(folder: &Path) -> io::Result<Vec<String>> {
         Ok(())
     }
     let mut found = Vec::new();
-    if folder.is_dir() && !folder.join("tileset.json").exists() {
+    if is_other_folder(folder) {
         search(folder, 0, &mut found)?;
     }
     let mut names: Vec<String> = found
@@ -119,8 +121,7 @@ pub(crate) fn import(job: &Job<'_>) -> Result<(Key, Arc<dyn Imported>), SourceEr
         });
         let (importer, origin) = read(job, &scans.collect::<Result<Vec<_>, _>>()?, folder)?;
         if stamps()? != before {
-            return Err(SourceError::new("the file changed while it was being read")
-                .help("try again once it is written"));
+            return Err(SourceError::changed_meanwhile());
         }
         Ok(importer.finish(
             CloudOrigin {
@@ -301,9 +302,7 @@ impl Imported for PointCloud {
         Info {
             kind: origin.kind.clone(),
             crs: origin.crs.clone(),
-            bounds: self
-                .bounds()
-                .map(|bounds| bounds.map(|degrees| (degrees * 1e7).round() / 1e7)),
+            bounds: self.bounds().map(rounded),
             points: Some(self.count() + origin.skipped),
             size: Some(self.size().map(|metres| (metres * 1e3).round() / 1e3)),
             layers: vec![InputLayer { name: name.into() }],

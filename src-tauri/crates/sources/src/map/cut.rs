@@ -90,7 +90,7 @@ fn reach(address: TileAddress) -> [f64; 4] {
     let [west, north] = unproject(address.world([-BUFFER; 2]));
     let [east, south] = unproject(address.world([EXTENT + BUFFER; 2]));
     let to_pole = |lat: f64| {
-        if lat.abs() > tegel_map::mercator::MAX_LATITUDE {
+        if lat.abs() > MAX_LATITUDE {
             90f64.copysign(lat)
         } else {
             lat

@@ -2,24 +2,19 @@
 
 use std::{ops::RangeInclusive, sync::Arc};
 
-use parking_lot::Mutex;
 use tegel_map::{TileAddress, VectorTile};
-use tokio::sync::OnceCell;
 
-use crate::{Answer, SourceError, VectorTiles, workers};
+use crate::{Answer, SourceError, VectorTiles, sharing::Latest, workers};
 
 /// How many of the deepest tiles are kept to cut deeper ones from.
 const KEPT: usize = 16;
-
-type Slot = Arc<OnceCell<Arc<VectorTile>>>;
 
 pub(super) struct Deepened {
     inner: Arc<dyn VectorTiles>,
     /// All where it is empty.
     layers: Arc<[String]>,
     bounds: [f64; 4],
-    /// The latest last.
-    kept: Mutex<Vec<(TileAddress, Slot)>>,
+    kept: Latest<TileAddress, Arc<VectorTile>>,
 }
 
 impl Deepened {
@@ -28,23 +23,13 @@ impl Deepened {
             inner,
             layers: layers.into(),
             bounds,
-            kept: Mutex::default(),
+            kept: Latest::new(KEPT),
         }
     }
 
     async fn shared(&self, address: TileAddress) -> Result<Arc<VectorTile>, SourceError> {
-        let slot = {
-            let mut kept = self.kept.lock();
-            let known = kept.iter().position(|(known, _)| *known == address);
-            let slot = known.map_or_else(Slot::default, |index| kept.remove(index).1);
-            if kept.len() == KEPT {
-                kept.remove(0);
-            }
-            kept.push((address, slot.clone()));
-            slot
-        };
-        let read = || async { self.inner.tile(address).await.map(Arc::new) };
-        slot.get_or_try_init(read).await.cloned()
+        let read = async { self.inner.tile(address).await.map(Arc::new) };
+        self.kept.get_or_make(address, read).await
     }
 }
 

@@ -13,6 +13,7 @@ use super::{FeatureTiles, cut::DEEPEST, deepened::Deepened};
 use crate::{
     Info, Reading, Source, SourceError, VectorTiles,
     factory::generated_root,
+    info::rounded,
     pyramid::{File, Mercator, Pyramid, count_under},
     workers,
 };
@@ -126,7 +127,7 @@ pub(crate) fn source(
     );
     let info = Info {
         crs: Some("EPSG:3857".into()),
-        bounds: Some(whole.map(|degrees| (degrees * 1e7).round() / 1e7)),
+        bounds: Some(rounded(whole)),
         ..info
     };
     let tiles = Deepened::new(tiles, &layers, bounds);

@@ -36,7 +36,7 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
     let room = budget.checked_sub(size).ok_or_else(too_large)? / 2;
     let (room, bytes) = (
         usize::try_from(room).unwrap_or(usize::MAX).max(1),
-        job.data.read(0, usize::MAX)?,
+        job.data.read(job.data.text_start()?, usize::MAX)?,
     );
     let mut options = LoadOpts {
         ignore_animation: true,

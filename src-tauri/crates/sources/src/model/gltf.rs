@@ -16,7 +16,7 @@ use tegel_content::{
 use tegel_tiler::{ModelFrame, Stage, Up, Vertex};
 
 use super::{Reader, orientation, shelf::Shelf};
-use crate::{SourceError, data::Data, text::BOM};
+use crate::{SourceError, data::Data};
 
 /// The shelf's name for the file itself, which no buffer has.
 const ITSELF: &str = "#";
@@ -42,8 +42,8 @@ fn buffer_uris(data: &Data) -> Result<Vec<String>, SourceError> {
     if data.read(0, 4)? == b"glTF" {
         // Past the header, and that of the JSON chunk.
         stream.seek(SeekFrom::Start(20))?;
-    } else if data.read(0, BOM.len())? == BOM {
-        stream.seek(SeekFrom::Start(BOM.len() as u64))?;
+    } else {
+        stream.seek(SeekFrom::Start(data.text_start()?))?;
     }
     let document = Document::deserialize(&mut serde_json::Deserializer::from_reader(stream));
     let buffers = document

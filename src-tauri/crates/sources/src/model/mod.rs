@@ -22,6 +22,7 @@ use crate::{
     grids::GridFiles,
     imported::{Imported, Job},
     imports::{self, Imports, Key},
+    info::rounded,
     text::{self, Utf8},
 };
 
@@ -65,13 +66,15 @@ impl ModelFormat {
             let first = lines.find(|line| !line.is_empty() && !line.starts_with(b";"));
             first.is_some_and(|line| line.starts_with(b"FBXHeaderExtension"))
         };
-        if head.starts_with(b"glTF") || (text.starts_with(b"{") && is_gltf()) {
-            Some(Self::Gltf)
-        } else if head.starts_with(b"Kaydara FBX Binary") || is_ascii_fbx() {
-            Some(Self::Fbx)
-        } else {
-            obj::begins(text).then_some(Self::Obj)
-        }
+        Self::of_binary(head)
+            .or_else(|| (text.starts_with(b"{") && is_gltf()).then_some(Self::Gltf))
+            .or_else(|| is_ascii_fbx().then_some(Self::Fbx))
+            .or_else(|| obj::begins(text).then_some(Self::Obj))
+    }
+
+    fn of_binary(head: &[u8]) -> Option<Self> {
+        let is_fbx = head.starts_with(b"Kaydara FBX Binary");
+        (head.starts_with(b"glTF").then_some(Self::Gltf)).or(is_fbx.then_some(Self::Fbx))
     }
 
     fn name(self) -> &'static str {
@@ -187,7 +190,7 @@ pub(crate) fn import(
     loop {
         let make = |folder: &Path| {
             let importer = ModelImporter::new(folder, job.memory)?;
-            let is_text = format != ModelFormat::Fbx && job.data.read(0, 4)? != b"glTF";
+            let is_text = ModelFormat::of_binary(&job.data.read(0, 32)?).is_none();
             let text = is_text.then(|| Utf8::new(job.data, encoding, importer.scratch()));
             let text = text.transpose()?;
             let mut reader = Reader {
@@ -212,8 +215,7 @@ pub(crate) fn import(
                 ModelFormat::Fbx => fbx::read(&mut reader)?,
             };
             if imports::stamp(job.data)? != stamp {
-                return Err(SourceError::new("the file changed while it was being read")
-                    .help("try again once it is written"));
+                return Err(SourceError::changed_meanwhile());
             }
             let Reader {
                 importer,
@@ -240,9 +242,7 @@ impl Imported for Model {
         Info {
             kind: self.origin().kind.clone(),
             crs: self.crs().map(Into::into),
-            bounds: self
-                .bounds()
-                .map(|bounds| bounds.map(|degrees| (degrees * 1e7).round() / 1e7)),
+            bounds: self.bounds().map(rounded),
             features: Some(self.objects()),
             triangles: Some(self.triangles()),
             size: Some(self.size().map(|metres| (metres * 1e4).round() / 1e4)),

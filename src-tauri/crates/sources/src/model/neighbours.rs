@@ -13,7 +13,7 @@ use crate::{SourceError, data::Data, imported::Job};
 
 /// What a file's name may hold and a URL's path may not.
 const RESERVED: &AsciiSet = &CONTROLS.add(b'#').add(b'%').add(b'?');
-/// Marks a reference that is taken as it is written, and never searched for.
+/// Marks a name that is looked for in the model's own folder only.
 const EXACT: &str = "=";
 /// How many of the missing files a warning names.
 const LISTED: usize = 20;
@@ -39,7 +39,7 @@ impl<'a> Neighbours<'a> {
         self.take(reference.replace('\\', "/"))
     }
 
-    /// The file of exactly this name in the model's folder.
+    /// The file of this name in the model's folder; on disk, in any letter case.
     pub fn read_beside(&mut self, name: &str) -> Option<Vec<u8>> {
         self.take(format!("{EXACT}{name}")).ok()
     }
@@ -70,7 +70,7 @@ impl<'a> Neighbours<'a> {
         if let Some(model) = scope.path() {
             let folder = model.parent().unwrap_or(Path::new("."));
             let found = match reference.strip_prefix(EXACT) {
-                Some(name) => Some(folder.join(name)).filter(|path| path.is_file()),
+                Some(name) => entry(folder, name).filter(|path| path.is_file()),
                 None => search(folder, reference),
             };
             return found.map(Data::File).ok_or_else(|| "not found".into());

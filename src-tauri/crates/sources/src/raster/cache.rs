@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use tegel_raster::{Description, Texels, TileKey};
 use tegel_tiler::{Progress, TilerError};
 
+use super::Gaps;
 use crate::{SourceError, imports::Imports};
 
 /// Changes with the files' layout, and with the way levels are made.
@@ -36,7 +37,7 @@ pub(super) struct TileCache {
     file: Mutex<File>,
     places: HashMap<[u32; 3], (u64, u32)>,
     length: u64,
-    pub warnings: Vec<String>,
+    warnings: Vec<String>,
 }
 
 fn unusable(path: &Path, source: io::Error) -> SourceError {
@@ -49,15 +50,17 @@ fn unusable(path: &Path, source: io::Error) -> SourceError {
 
 impl TileCache {
     /// The tiles of this `purpose` for the raster with this `identity`; `fill` makes them if nobody has.
+    /// The damage that `gaps` has by then is kept with them, and added to `gaps` whenever they are opened.
     pub fn get(
         imports: &Imports,
         purpose: &str,
         identity: &[u8; 32],
         progress: &Progress,
+        gaps: &Gaps,
         fill: impl FnOnce(&mut Self) -> Result<(), SourceError>,
     ) -> Result<Arc<Self>, SourceError> {
         let key = blake3::keyed_hash(identity, format!("raster {purpose} {VERSION}").as_bytes());
-        imports.get_with(key, progress, Self::open, |folder| {
+        let cache = imports.get_with(key, progress, Self::open, |folder| {
             let failed = |error| unusable(folder, error);
             let parent = folder.parent().unwrap_or(folder);
             fs::create_dir_all(parent).map_err(failed)?;
@@ -78,6 +81,7 @@ impl TileCache {
                 warnings: Vec::new(),
             };
             fill(&mut cache)?;
+            cache.warnings = gaps.damage();
             let mut tiles: Vec<_> = cache
                 .places
                 .iter()
@@ -95,7 +99,11 @@ impl TileCache {
             let _ = fs::remove_dir_all(folder);
             let _ = fs::rename(staging.path(), folder);
             Ok(cache)
-        })
+        })?;
+        for warning in &cache.warnings {
+            gaps.leave(warning.clone());
+        }
+        Ok(cache)
     }
 
     fn open(folder: &Path) -> Option<Self> {

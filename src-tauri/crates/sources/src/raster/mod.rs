@@ -21,7 +21,7 @@ use tegel_tiler::Progress;
 
 pub(crate) use self::{
     file::{Gaps, RasterFile, describe, greys},
-    open::{Setting, begins, open_data, open_named},
+    open::{Setting, open_data, open_named},
     placing::Stated,
     pyramid::Levels,
     ranges::Ranges,
@@ -31,7 +31,7 @@ pub(crate) use self::{
     stored::of_store,
 };
 pub use self::{
-    reading::{fetch, paint, sample, values_at},
+    reading::{fetch, paint, sample},
     source::{BandInfo, RasterInfo},
 };
 use crate::Answer;

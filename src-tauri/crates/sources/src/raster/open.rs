@@ -1,17 +1,20 @@
 //! From an input to a raster, or to a store of tiles.
 
-use std::{path::Path, pin::pin, sync::Arc};
+use std::{path::Path, sync::Arc};
 
-use futures_util::future::{Either, select};
 use tegel_fetch::{Access, Fetcher, Scope};
-use tegel_raster::{Description, ImageFormat, overlap};
+use tegel_raster::{Description, overlap};
 use tegel_tiler::{Progress, Recipe};
 
 use super::{Gaps, Ranges, RasterFile, file::Opened, mosaic, source};
 use crate::store::{self, Store};
 use crate::{
-    Info, InputLayer, Source, SourceError, data::Data, factory::stem, geotiff, imports::Imports,
-    workers,
+    Info, InputLayer, Source, SourceError,
+    data::Data,
+    detect::is_other_folder,
+    factory::stem,
+    imports::Imports,
+    workers::{self, watched},
 };
 
 /// A URL that ends so is read by ranges. Any other is downloaded, and then told by its content.
@@ -37,12 +40,8 @@ impl Setting {
     /// Narrows a raster's bounds to the recipe's area.
     pub(super) fn narrow(&self, description: &mut Description) -> Result<(), SourceError> {
         if let Some(area) = self.recipe.bbox {
-            description.bounds = overlap(description.bounds, area).ok_or_else(|| {
-                let [west, south, east, north] = description.bounds;
-                SourceError::new("the raster lies outside the bounding box").help(format!(
-                    "it covers {west:.5},{south:.5},{east:.5},{north:.5}"
-                ))
-            })?;
+            description.bounds = overlap(description.bounds, area)
+                .ok_or_else(|| SourceError::outside_the_box("raster", description.bounds))?;
         }
         Ok(())
     }
@@ -56,23 +55,6 @@ impl Setting {
             ..Info::default()
         }
     }
-
-    /// `work`, unless the user cancels it first.
-    async fn until_cancelled<T>(
-        &self,
-        work: impl Future<Output = Result<T, SourceError>>,
-    ) -> Result<T, SourceError> {
-        match select(pin!(work), pin!(self.progress.cancelled())).await {
-            Either::Left((done, _)) => done,
-            Either::Right((cancelled, _)) => Err(cancelled.into()),
-        }
-    }
-}
-
-/// Whether a file is a raster, or an archive of tiles.
-pub(crate) fn begins(data: &Data) -> Result<bool, SourceError> {
-    let head = data.read(0, 16)?;
-    Ok(geotiff::is_tiff(&head) || ImageFormat::of(&head).is_some() || store::is_archive(data)?)
 }
 
 /// Opens what is known by its name alone: a template, a folder of tiles or of rasters, or a file on
@@ -85,8 +67,7 @@ pub(crate) async fn open_named(
         if let Some(store) = Store::named(input, setting).await? {
             return store::source(store, setting).await.map(Some);
         }
-        let folder = Path::new(input);
-        if folder.is_dir() && !folder.join("tileset.json").exists() {
+        if is_other_folder(Path::new(input)) {
             let (input, setting) = (input.to_owned(), setting.clone());
             return workers::background(move || {
                 open_folder(&input, &setting).map_err(|error| error.within(&input))
@@ -109,19 +90,21 @@ pub(crate) async fn open_named(
         let opened = open_ranges(scope, ranges, name.clone(), setting).await;
         opened.map(Some).map_err(|error| error.within(name))
     };
-    setting.until_cancelled(opened).await
+    watched(&setting.progress, opened).await
 }
 
-/// Opens a file of which [`begins`] is true.
+/// Opens a raster file, or an archive of tiles.
 pub(crate) async fn open_data(
     scope: Scope,
     data: Data,
     name: String,
     setting: &Setting,
 ) -> Result<Arc<dyn Source>, SourceError> {
-    setting
-        .until_cancelled(open_ranges(scope, Ranges::Whole(data), name, setting))
-        .await
+    watched(
+        &setting.progress,
+        open_ranges(scope, Ranges::Whole(data), name, setting),
+    )
+    .await
 }
 
 async fn open_ranges(

@@ -120,6 +120,7 @@ impl PictureFile {
             "picture",
             &self.identity,
             &Progress::new(),
+            &self.gaps,
             |cache| {
                 self.decode(SIDE, |y, band| {
                     for x in 0..grid.tiles(level)[0] {
@@ -138,15 +139,9 @@ impl PictureFile {
                         }
                     }
                     Ok(())
-                })?;
-                cache.warnings = self.gaps.damage();
-                Ok(())
+                })
             },
         )?;
-        cache
-            .warnings
-            .iter()
-            .for_each(|warning| self.gaps.leave(warning.clone()));
         Ok(self.cache.get_or_init(|| cache))
     }
 }

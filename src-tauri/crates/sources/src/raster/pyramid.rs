@@ -130,6 +130,7 @@ impl Pyramid {
             "pyramid",
             &self.identity,
             progress,
+            &self.gaps,
             |cache| {
                 // The threads of every other pool may be waiting for these very tiles.
                 let threads = pool(if self.is_remote {
@@ -141,10 +142,6 @@ impl Pyramid {
                 self.build(cache, &threads, progress)
             },
         )?;
-        cache
-            .warnings
-            .iter()
-            .for_each(|warning| self.gaps.leave(warning.clone()));
         Ok(self.cache.get_or_init(|| cache))
     }
 
@@ -199,7 +196,6 @@ impl Pyramid {
                 }
             }
         }
-        cache.warnings = self.gaps.damage();
         Ok(())
     }
 

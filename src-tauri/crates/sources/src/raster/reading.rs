@@ -1,4 +1,4 @@
-//! Reading any raster on the CPU: tiles, values at places, and pictures.
+//! Reading any raster on the CPU: tiles, the values at a place, and pictures.
 
 use std::sync::LazyLock;
 
@@ -60,30 +60,6 @@ pub async fn paint(
     let warp = Warp::new(description, target);
     let tiles = fetch(raster, warp.tiles(&description.grid, look.margin())).await?;
     Ok(warp.paint(&tiles, look))
-}
-
-/// A band's true values at longitudes and latitudes: bilinear in `level`, and NaN where it has none.
-pub async fn values_at(
-    raster: &dyn Raster,
-    level: u32,
-    band: usize,
-    places: &[DVec2],
-) -> Result<Vec<f64>, SourceError> {
-    let (description, grid) = (raster.description(), &raster.description().grid);
-    let missing = || SourceError::new(format!("this raster has no band {}", band + 1));
-    let factors = description.bands.get(band).ok_or_else(missing)?;
-    let level = level.max(description.first_level).min(grid.finest_level());
-    let texels: Vec<DVec2> = places
-        .iter()
-        .map(|&place| grid.locate(place).unwrap_or(DVec2::NAN))
-        .collect();
-    let tiles = fetch(raster, Tiles::needed(grid, level, &texels)).await?;
-    let value = |&texel| {
-        tiles
-            .value(level, texel, band)
-            .map_or(f64::NAN, |sample| factors.true_value(sample))
-    };
-    Ok(texels.iter().map(value).collect())
 }
 
 /// The true value of each band in the finest texel at a longitude and latitude: NaN for a band that

@@ -10,10 +10,13 @@ use tegel_geo::Region;
 use tegel_raster::{Band, Description, Meaning, SampleType};
 use ts_rs::TS;
 
-use crate::{Info, Raster, Reading, Source, SourceError, TilerError, factory::generated_root};
+use crate::{
+    Info, Raster, Reading, Source, SourceError, TilerError, factory::generated_root, info::rounded,
+};
 
 /// One band of a raster.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct BandInfo {
     /// What the source calls it, or its number.
     pub name: String,
@@ -30,6 +33,7 @@ pub struct BandInfo {
 /// What a raster holds.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct RasterInfo {
     /// Columns and rows of its finest level.
     #[ts(type = "[number, number]")]
@@ -97,11 +101,7 @@ pub(crate) fn source(raster: Arc<dyn Raster>, info: Info) -> Result<Arc<dyn Sour
         .map(|code| format!("EPSG:{code}"));
     let info = Info {
         crs: info.crs.or(code),
-        bounds: Some(
-            description
-                .bounds
-                .map(|degrees| (degrees * 1e7).round() / 1e7),
-        ),
+        bounds: Some(rounded(description.bounds)),
         raster: Some(RasterInfo::of(description)),
         ..info
     };

@@ -1,19 +1,14 @@
 //! A store of pictures as a raster on the Web Mercator grid.
 
-use std::{
-    collections::HashMap,
-    convert::Infallible,
-    sync::{Arc, Weak},
-};
+use std::{convert::Infallible, sync::Arc};
 
 use bytes::Bytes;
 use futures_util::future::try_join_all;
-use parking_lot::Mutex;
 use tegel_raster::{Description, Grid, Picture, TILE_SIDE, Texels, TileKey, overlap};
 
 use super::{Gaps, Raster, Setting, Shelf, shelf::place, source, work};
 use crate::store::{Store, tile_bounds, tiles_over};
-use crate::{Answer, Source, SourceError};
+use crate::{Answer, Source, SourceError, sharing::Turns};
 
 /// Zooms below a store's first are made from that, if it has no more tiles than this.
 const MOST_REDUCED: u64 = 256;
@@ -27,8 +22,8 @@ struct Stored {
     /// Levels more than zooms: 1 for pictures of 512 pixels.
     shift: u32,
     shelf: Shelf,
-    /// A lock for each picture that is being fetched, so that its quarters ask for it once.
-    fetching: Mutex<HashMap<TileKey, Weak<tokio::sync::Mutex<()>>>>,
+    /// The pictures that are being fetched, so that the quarters of each ask for it once.
+    fetching: Turns<TileKey>,
     gaps: Gaps,
 }
 
@@ -72,7 +67,7 @@ pub(crate) fn of_store(
         description,
         shift,
         shelf: Shelf::new(setting.budget()),
-        fetching: Mutex::default(),
+        fetching: Turns::default(),
         gaps: Gaps::default(),
     };
     source(Arc::new(raster), info)
@@ -181,17 +176,7 @@ impl Stored {
             x: key.x >> self.shift,
             y: key.y >> self.shift,
         };
-        let turn = {
-            let mut fetching = self.fetching.lock();
-            fetching.retain(|_, turn| turn.strong_count() > 0);
-            let turn = fetching
-                .get(&whole)
-                .and_then(Weak::upgrade)
-                .unwrap_or_default();
-            fetching.insert(whole, Arc::downgrade(&turn));
-            turn
-        };
-        let _turn = turn.lock().await;
+        let _turn = self.fetching.take(whole).await;
         if let Some(found) = self.shelf.get(place(key)) {
             return Ok(found);
         }

@@ -180,6 +180,7 @@ fn house(
             colour,
         }
     };
+    mason.begin_building(WINDOW);
     mason.gabled(lot, [LAND, LAND + eaves], walls, roof);
 
     let columns = (width / 3.6).round().max(1.0);
@@ -244,6 +245,7 @@ pub(super) fn tower(mason: &mut Mason<'_>, block: &Plot, district: &District) {
         mason.tint(&[0xf4efe6, 0xeadfce, 0xe3c9a8]),
     );
     let level = |floor: u32| LAND + f64::from(floor) * 3.6;
+    mason.begin_building(glass);
     mason.prism(&plan, [LAND, level(floors) + 1.2], frame, 0xc9c5bd);
     let glazing = plan.scaled(1.006);
     (0..floors)
@@ -274,6 +276,7 @@ pub(super) fn church(mason: &mut Mason<'_>, block: &Plot, district: &District) {
     mason.end("square", None);
     grove(mason, block, 16.0, |at| at.distance(centre) > size + 4.0);
 
+    mason.begin_building(WINDOW);
     let (walls, width, eaves) = (0xdcc7a1, size * 0.56, LAND + size * 0.62);
     for (middle, along, length) in [
         (centre, along, size * 1.7),

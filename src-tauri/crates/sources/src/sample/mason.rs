@@ -1,7 +1,7 @@
 //! Builds the town's shapes out of coloured faces, and throws its dice.
 
 use glam::{DVec2, DVec3};
-use tegel_tiler::{Batch, Cell, Misplaced, Rings};
+use tegel_tiler::{Batch, Cell, Misplaced, Rings, Surfaces};
 
 use super::plot::{Plot, Side};
 
@@ -12,6 +12,9 @@ const DEGREE: DVec2 = DVec2::new(67_864.0, 111_277.0);
 
 /// sRGB, as `0xRRGGBB`.
 pub(super) type Colour = u32;
+
+/// The walls and roofs of a plain building, and its windows: pale, since a style multiplies them.
+const PLAIN: [Colour; 2] = [0xf7f6f3, 0xbfc3c9];
 
 /// A pitched roof.
 #[derive(Clone, Copy)]
@@ -28,15 +31,20 @@ pub(super) struct Mason<'p> {
     rings: Rings,
     seed: u64,
     failure: Option<Misplaced>,
+    surfaces: Surfaces,
+    /// While a building is under way, the colour of its windows.
+    windows: Option<Colour>,
 }
 
 impl<'p> Mason<'p> {
-    pub fn new(batch: Batch<'p>, seed: u64) -> Self {
+    pub fn new(batch: Batch<'p>, seed: u64, surfaces: Surfaces) -> Self {
         Self {
             batch,
             rings: Rings::default(),
             seed,
             failure: None,
+            surfaces,
+            windows: None,
         }
     }
 
@@ -83,6 +91,10 @@ impl<'p> Mason<'p> {
         self.batch.end_feature();
     }
 
+    pub fn begin_building(&mut self, windows: Colour) {
+        self.windows = Some(windows);
+    }
+
     pub fn end_building(
         &mut self,
         district: &str,
@@ -96,10 +108,15 @@ impl<'p> Mason<'p> {
         self.batch.property("floors", Cell::Int(floors.into()));
         self.batch.property("district", Cell::Text(district));
         self.end("building", Some(height));
+        self.windows = None;
     }
 
     /// Counter-clockwise from outside.
     pub fn face(&mut self, corners: impl IntoIterator<Item = DVec3>, colour: Colour) {
+        let colour = match (self.surfaces, self.windows) {
+            (Surfaces::Plain, Some(windows)) => PLAIN[usize::from(colour == windows)],
+            _ => colour,
+        };
         self.rings.clear();
         let placed = corners
             .into_iter()

@@ -8,7 +8,7 @@ mod mason;
 mod plot;
 
 use glam::DVec2;
-use tegel_tiler::{Batch, HeightRef, Importer, Origin, Placement, Recipe};
+use tegel_tiler::{Batch, HeightRef, Importer, Origin, Placement, Recipe, Surfaces};
 
 use self::{
     buildings::{STONE, WATER},
@@ -20,7 +20,7 @@ use crate::SourceError;
 /// The sample's `kind`.
 pub(crate) const KIND: &str = "sample";
 /// Part of the import's key. Raise the number with any change to the town.
-pub(crate) const READER: &str = "town 3";
+const READER: &str = "town 3";
 /// A budget that gives the small town a tree worth inspecting.
 pub(crate) const FEATURES_PER_TILE: u32 = 250;
 
@@ -109,13 +109,21 @@ pub(crate) fn check_name(name: &str) -> Result<(), SourceError> {
     }
 }
 
-pub(crate) fn read(importer: &mut Importer) -> Result<Origin, SourceError> {
+/// Names the town with these surfaces in an import's key. Only plain ones make a difference.
+pub(crate) fn reader(surfaces: Surfaces) -> String {
+    match surfaces {
+        Surfaces::Plain => format!("{READER} plain"),
+        _ => READER.into(),
+    }
+}
+
+pub(crate) fn read(importer: &mut Importer, surfaces: Surfaces) -> Result<Origin, SourceError> {
     let recipe = Recipe {
         height_ref: Some(HeightRef::Geoid),
         ..Recipe::default()
     };
     let placement = Placement::new(Some("EPSG:4326"), &recipe)?;
-    let mut mason = Mason::new(Batch::new(&placement), SEED);
+    let mut mason = Mason::new(Batch::new(&placement), SEED, surfaces);
     let stretched = |plot: Plot| {
         Plot(
             plot.0

@@ -1,18 +1,11 @@
 //! Requests to one service: a reply is parsed before it is trusted, and a bad one leaves the cache.
 
-use std::{
-    collections::HashMap,
-    pin::pin,
-    sync::{Arc, Weak},
-};
+use std::sync::Arc;
 
-use futures_util::future::{Either, select};
-use parking_lot::Mutex;
 use tegel_fetch::{Scope, Url, redact};
 use tegel_ogc::{OgcError, api, complaint};
-use tegel_tiler::Progress;
 
-use crate::{SourceError, SourceErrorKind, raster};
+use crate::{SourceError, SourceErrorKind, raster, sharing::Turns};
 
 /// Makes a reply's bytes into what was asked for.
 pub(super) trait Parse<T>:
@@ -26,8 +19,7 @@ impl<T, F: Fn(&[u8]) -> Result<T, OgcError> + Clone + Send + Sync + 'static> Par
 #[derive(Clone)]
 pub(super) struct Client {
     pub scope: Scope,
-    /// A lock for each address under way. Whoever wants it too waits, and finds it in the cache.
-    under_way: Arc<Mutex<HashMap<Url, Weak<tokio::sync::Mutex<()>>>>>,
+    under_way: Arc<Turns<Url>>,
 }
 
 impl From<OgcError> for SourceError {
@@ -72,17 +64,6 @@ pub(super) fn optional<T>(outcome: Result<T, SourceError>) -> Result<Option<T>, 
     }
 }
 
-/// `work`, unless the job is cancelled first.
-pub(super) async fn watched<T>(
-    progress: &Progress,
-    work: impl Future<Output = Result<T, SourceError>>,
-) -> Result<T, SourceError> {
-    match select(pin!(progress.cancelled()), pin!(work)).await {
-        Either::Left((error, _)) => Err(error.into()),
-        Either::Right((outcome, _)) => outcome,
-    }
-}
-
 impl Client {
     pub fn new(scope: Scope) -> Self {
         Self {
@@ -94,17 +75,6 @@ impl Client {
     /// How many requests are worth making at once.
     pub fn width(&self) -> usize {
         self.scope.fetcher().requests_per_host()
-    }
-
-    fn lock_for(&self, url: &Url) -> Arc<tokio::sync::Mutex<()>> {
-        let mut under_way = self.under_way.lock();
-        under_way.retain(|_, lock| lock.strong_count() > 0);
-        let lock = under_way
-            .get(url)
-            .and_then(Weak::upgrade)
-            .unwrap_or_default();
-        under_way.insert(url.clone(), Arc::downgrade(&lock));
-        lock
     }
 
     /// A failure with the reason that the server sent along, and without the secrets it may repeat.
@@ -129,8 +99,7 @@ impl Client {
         url: &Url,
         parse: impl Parse<T>,
     ) -> Result<T, SourceError> {
-        let lock = self.lock_for(url);
-        let _turn = lock.lock().await;
+        let _turn = self.under_way.take(url.clone()).await;
         let reply = self.scope.fetch(url).await;
         let bytes = reply
             .map_err(|error| self.explained(error.into(), url))?

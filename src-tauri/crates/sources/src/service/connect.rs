@@ -6,8 +6,14 @@ use tegel_fetch::{Url, redact, without_secrets};
 use tegel_ogc::{Address, Kind, Service, api, complaint};
 use tegel_tiler::Progress;
 
-use super::client::{Client, optional, watched};
-use crate::{SourceError, SourceErrorKind, TileSetFactory, data::Data, detect::HEAD, workers};
+use super::client::{Client, optional};
+use crate::{
+    SourceError, SourceErrorKind, TileSetFactory,
+    data::Data,
+    detect::HEAD,
+    text,
+    workers::{self, watched},
+};
 
 /// A list of collections may have this many pages.
 const MOST_PAGES: usize = 200;
@@ -126,6 +132,7 @@ async fn saved(
             || Service::begins(&head)
             || matches!(complaint(&head), Some(tegel_ogc::OgcError::Exception(_)));
         let has_links = || {
+            let head = text::head_as_utf8(&head);
             [&b"\"links\""[..], b"\"collections\""]
                 .iter()
                 .any(|word| memchr::memmem::find(&head, word).is_some())

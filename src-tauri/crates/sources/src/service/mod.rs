@@ -18,19 +18,21 @@ use tegel_fetch::Url;
 use tegel_tiler::{Baking, Progress, Recipe};
 use ts_rs::TS;
 
-use self::connect::Connection;
 pub use self::options::{Asking, Axes, Far, ServiceOptions};
 pub(crate) use self::{
-    connect::{behind, named},
+    connect::{Connection, behind, named},
     features::spool,
 };
-pub use tegel_ogc::{Kind as ServiceKind, Layer as ServiceLayer, Offer};
+pub use tegel_ogc::{
+    Kind as ServiceKind, Layer as ServiceLayer, Offer, Style as ServiceStyle, Time as ServiceTime,
+};
 
 use crate::{Answer, Info, Raster, Reading, Source, SourceError, SourceErrorKind, TileSetFactory};
 
 /// What a service says of itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct ServiceInfo {
     /// Its protocol.
     pub kind: ServiceKind,
@@ -48,6 +50,7 @@ pub struct ServiceInfo {
 
 /// What an export would fetch. The figures are estimates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct Download {
     /// Features; null for pictures, and where the server does not count them.
     pub features: Option<f64>,
@@ -61,6 +64,7 @@ pub struct Download {
 
 /// A feature that a server finds at a place in its picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct Identified {
     /// Its layer, where the server says.
     pub layer: Option<String>,

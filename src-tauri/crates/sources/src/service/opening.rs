@@ -7,12 +7,10 @@ use tegel_geo::Region;
 use tegel_ogc::{Kind, Layer, Offer, api};
 use tegel_tiler::{Baking, Progress, Recipe};
 
-use super::{
-    Connection, ServiceInfo, ServiceOptions,
-    client::{optional, watched},
-    features, tiles,
+use super::{Connection, ServiceInfo, ServiceOptions, client::optional, features, tiles};
+use crate::{
+    Info, InputLayer, Source, SourceError, SourceErrorKind, info::rounded, workers::watched,
 };
-use crate::{Info, InputLayer, Source, SourceError, SourceErrorKind};
 
 /// An error lists this many of a service's layers.
 const NAMED_LAYERS: usize = 12;
@@ -54,11 +52,7 @@ fn bounds_of(layers: &[Layer]) -> Option<[f64; 4]> {
         .into_iter()
         .map(|area| Region::from_degrees(area, 0.0, 0.0));
     let union = regions.reduce(|a, b| a.union(&b))?;
-    Some(
-        union
-            .to_degrees()
-            .map(|degrees| (degrees * 1e7).round() / 1e7),
-    )
+    Some(rounded(union.to_degrees()))
 }
 
 impl Connection {
@@ -268,7 +262,7 @@ impl Connection {
             match choice.offer {
                 Offer::Features => features::open(choice, baking, progress).await,
                 Offer::VectorTiles => tiles::vectors(choice).await,
-                Offer::MapTiles | Offer::Map => tiles::pictures(choice).await,
+                _ => tiles::pictures(choice).await,
             }
         };
         watched(progress, open)

@@ -21,6 +21,7 @@ pub enum Axes {
 /// How a service is asked. What is unset follows its address, and else its defaults.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default, rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct ServiceOptions {
     /// The form in which a collection is fetched, where it has several.
     pub offer: Option<Offer>,
@@ -46,6 +47,7 @@ pub struct ServiceOptions {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default, rename_all = "camelCase")]
 #[ts(rename = "FarImagery")]
+#[non_exhaustive]
 pub struct Far {
     /// Any input that is a raster.
     pub input: String,
@@ -110,6 +112,7 @@ impl ServiceOptions {
 
 /// All that a factory tells a service besides the recipe.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Asking {
     /// The user's choices.
     pub options: ServiceOptions,

@@ -2,9 +2,11 @@
 
 use std::{fs, path::Path};
 
+use serde_json::Value;
 use tegel_raster::TileKey;
 
 use super::{DEEPEST_ZOOM, Facts, tile_bounds};
+use crate::text;
 
 const ENDINGS: [&str; 6] = ["png", "jpg", "jpeg", "webp", "pbf", "mvt"];
 /// The bounds come from the deepest zoom that has no more columns than this.
@@ -31,9 +33,17 @@ fn subfolders(folder: &Path, limit: u32) -> Vec<u32> {
     plain.map(|(number, _)| number).collect()
 }
 
-/// Whether the rows in a folder count from the south, as gdal2tiles says by leaving this file.
+/// The JSON in a file of the folder, if there is such a file.
+fn notes(folder: &Path, name: &str) -> Option<serde_json::Result<Value>> {
+    let bytes = fs::read(folder.join(name)).ok()?;
+    Some(serde_json::from_str(&text::metadata(&bytes)))
+}
+
+/// Whether the rows in a folder count from the south, as gdal2tiles says by leaving its XML. The
+/// `scheme` in a `metadata.json` is no evidence: it is that of the archive that was unpacked.
 pub(super) fn is_tms(folder: &Path) -> bool {
     folder.join("tilemapresource.xml").is_file()
+        || matches!(notes(folder, "tiles.json"), Some(Ok(document)) if document["scheme"] == "tms")
 }
 
 /// Fills in the zooms, bounds and credit. Gives the files' ending and one of the tiles; `None`
@@ -89,13 +99,14 @@ pub(super) fn survey(
     }
     let (ending, key) = found?;
     facts.zooms = key.level..=*zooms.last()?;
-    let notes = ["tiles.json", "metadata.json"]
-        .iter()
-        .find_map(|name| fs::read(folder.join(name)).ok());
-    if let Some(Ok(metadata)) =
-        notes.map(|bytes| serde_json::from_slice(&crate::text::head_as_utf8(&bytes)))
-    {
-        facts.adopt(metadata);
+    let mut names = ["tiles.json", "metadata.json"].into_iter();
+    match names.find_map(|name| Some((name, notes(folder, name)?))) {
+        Some((_, Ok(metadata))) => _ = facts.adopt(metadata),
+        Some((name, Err(error))) => facts.warnings.push(format!(
+            "{} is not JSON, so its credit and bounds are not used: {error}",
+            folder.join(name).display()
+        )),
+        None => {}
     }
     Some((ending, key))
 }

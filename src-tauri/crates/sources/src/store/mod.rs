@@ -16,13 +16,14 @@ use std::{
 use bytes::Bytes;
 use glam::DVec2;
 use serde_json::Value;
+use tegel_fetch::Scope;
 use tegel_raster::{ImageFormat, MERCATOR_LIMIT, TileKey, from_mercator, to_mercator};
 
 pub use self::pattern::template_without_secrets;
 pub use self::writer::{TileLayout, TileMetadata, TileWriter};
 use self::{mbtiles::MbTiles, pmtiles::PmTiles, template::Template};
 use crate::raster::{Ranges, Setting, work};
-use crate::{Source, SourceError, data::Data, factory::stem};
+use crate::{Source, SourceError, data::Data, factory::stem, text};
 
 /// The deepest zoom that is read or written.
 pub const DEEPEST_ZOOM: u32 = 28;
@@ -112,29 +113,6 @@ pub fn tiles_over([west, south, east, north]: [f64; 4], zoom: u32) -> Vec<[Range
     }
 }
 
-/// Text without its markup: credits in tile metadata are HTML.
-fn plain(html: &str) -> String {
-    let mut parts = html.split('<');
-    let first = parts.next().unwrap_or_default();
-    let text: String = [first]
-        .into_iter()
-        .chain(parts.map(|part| part.split_once('>').map_or(part, |(_, after)| after)))
-        .collect();
-    let entities = [
-        ("&copy;", "©"),
-        ("&nbsp;", " "),
-        ("&quot;", "\""),
-        ("&lt;", "<"),
-        ("&gt;", ">"),
-        ("&amp;", "&"),
-    ];
-    entities
-        .iter()
-        .fold(text, |text, (entity, sign)| text.replace(entity, sign))
-        .trim()
-        .into()
-}
-
 impl Facts {
     fn new(kind: &'static str, place: &str) -> Self {
         Self {
@@ -181,10 +159,7 @@ impl Facts {
             members.shift_remove("json");
             members.extend(nested);
         }
-        self.attribution = metadata["attribution"]
-            .as_str()
-            .map(plain)
-            .filter(|text| !text.is_empty());
+        self.attribution = metadata["attribution"].as_str().and_then(text::credit);
         let numbers: Option<Vec<f64>> = match &metadata["bounds"] {
             Value::String(text) => text
                 .split(',')
@@ -204,6 +179,23 @@ impl Store {
     /// The store of a template, or of a folder of tiles; `None` for any other input.
     pub async fn named(input: &str, setting: &Setting) -> Result<Option<Self>, SourceError> {
         template::open(input, setting).await
+    }
+
+    /// The store that a TileJSON `document` describes, which is the root of `scope` and called `name`.
+    pub async fn described(
+        scope: &Scope,
+        document: &[u8],
+        name: &str,
+        setting: &Setting,
+    ) -> Result<Self, SourceError> {
+        template::open_tile_json(
+            scope,
+            document,
+            template::facts_of("xyz", name),
+            None,
+            setting,
+        )
+        .await
     }
 
     /// The store in a PMTiles or MBTiles file; `None` for any other.

@@ -8,7 +8,7 @@ use tegel_fetch::Codec;
 use tegel_raster::TileKey;
 
 use super::{Backing, DEEPEST_ZOOM, Facts, Store, is_vector};
-use crate::{SourceError, raster::Ranges};
+use crate::{SourceError, raster::Ranges, text};
 
 pub(super) const MAGIC: &[u8] = b"PMTiles";
 pub(super) const HEADER: usize = 127;
@@ -137,7 +137,10 @@ async fn section(
     length: u64,
     codec: Option<Codec>,
 ) -> Result<Bytes, SourceError> {
-    let bytes = file.fetch(offset, length.min(LARGEST)).await?;
+    if length > LARGEST {
+        return Err(damaged("a tile or a directory is over 128 MiB"));
+    }
+    let bytes = file.fetch(offset, length).await?;
     if bytes.len() as u64 != length {
         return Err(damaged("it ends early"));
     }
@@ -197,7 +200,7 @@ pub(super) async fn open(file: Ranges, name: &str) -> Result<Store, SourceError>
     };
     let root = directory(&file, word(8), word(16), codecs[0]).await?;
     let metadata = section(&file, word(24), word(32), codecs[0]).await?;
-    facts.adopt(serde_json::from_slice(&metadata).unwrap_or_default());
+    facts.adopt(serde_json::from_str(&text::metadata(&metadata)).unwrap_or_default());
     // A header cannot say that an area crosses the antimeridian, which the metadata may.
     if facts.bounds[0] < facts.bounds[2] {
         facts.bound([102, 106, 110, 114].map(degrees));

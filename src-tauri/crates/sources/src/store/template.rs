@@ -13,13 +13,14 @@ use tegel_raster::{TileKey, overlap};
 use super::pattern::{expand, names, refusal, shown, spread, stated_zooms, with_braces};
 use super::{Backing, DEEPEST_ZOOM, Facts, Store, folder, is_address, is_vector, tiles_over};
 use crate::raster::{Setting, work};
-use crate::{SourceError, workers};
+use crate::{SourceError, detect::is_other_folder, text, workers};
 
 /// The last zoom of a server that states none: of pictures, and of vector tiles.
 const USUAL_ZOOMS: [u32; 2] = [19, 14];
 /// Zooms in which a tile is sought, to learn its kind and size.
 const PROBED_ZOOMS: usize = 4;
 const GRID: &str = "{z}/{x}/{y}";
+const VECTOR_ENDINGS: [&str; 2] = [".pbf", ".mvt"];
 
 pub(super) struct Template {
     /// One for each subdomain, with the scope of its server.
@@ -134,7 +135,7 @@ pub(super) async fn open(input: &str, setting: &Setting) -> Result<Option<Store>
         (Some(address), _) => ("xyz", address),
         (_, Some(address)) => ("tms", address),
         _ if is_address(input) && with_braces(input).contains("{x}") => ("xyz", input),
-        _ if Path::new(input).is_dir() && !Path::new(input).join("tileset.json").exists() => {
+        _ if is_other_folder(Path::new(input)) => {
             let kind = if folder::is_tms(Path::new(input)) {
                 "tms"
             } else {
@@ -196,56 +197,86 @@ async fn open_folder(
     probe(facts, template, vec![key]).await.map(Some)
 }
 
+/// What is known of a store from its `place` alone.
+pub(super) fn facts_of(kind: &'static str, place: &str) -> Facts {
+    let plain = place
+        .split(['/', '?'])
+        .take_while(|part| !part.starts_with('{') || part.contains("}."));
+    let name = plain
+        .filter(|part| !part.is_empty() && !part.contains('='))
+        .last();
+    Facts {
+        name: name.unwrap_or("tiles").into(),
+        ..Facts::new(kind, place)
+    }
+}
+
+/// Whether the path of an address ends in one of `endings`, in any letter case.
+fn ends_in(address: &str, endings: &[&str]) -> bool {
+    let path = address.split('?').next().unwrap_or(address).to_lowercase();
+    endings.iter().any(|ending| path.ends_with(ending))
+}
+
 async fn open_pattern(
     pattern: &str,
     kind: &'static str,
-    mut zooms: Option<[u32; 2]>,
+    zooms: Option<[u32; 2]>,
     setting: &Setting,
 ) -> Result<Store, SourceError> {
-    let mut facts = Facts::new(kind, &shown(pattern));
-    let (path, query) = pattern.split_at(pattern.find('?').unwrap_or(pattern.len()));
-    let plain = facts
-        .place
-        .split(['/', '?'])
-        .take_while(|part| !part.starts_with('{') || part.contains("}."));
-    facts.name = plain
-        .filter(|part| !part.is_empty() && !part.contains('='))
-        .last()
-        .unwrap_or("tiles")
-        .into();
-    let template = if pattern.contains('{') {
-        Template::new(pattern, kind == "tms", None, setting)?
-    } else if path.ends_with(".json") {
+    let mut facts = facts_of(kind, &shown(pattern));
+    let pattern = if pattern.contains('{') {
+        pattern.to_owned()
+    } else if ends_in(pattern, &[".json"]) {
         let scope = setting.fetcher.open(pattern, setting.access.clone())?;
-        let document: Value = serde_json::from_slice(&crate::text::head_as_utf8(
-            &scope.fetch(scope.root()).await?.bytes,
-        ))
-        .unwrap_or_default();
-        let tiles = document["tiles"][0]
-            .as_str()
-            .ok_or_else(|| refusal("this is not TileJSON: it names no tiles"))?;
-        let template = Template::new(tiles, document["scheme"] == "tms", Some(&scope), setting)?;
-        let zoom = |name: &str| {
-            document[name]
-                .as_u64()
-                .map(|zoom| zoom.min(DEEPEST_ZOOM.into()) as u32)
-        };
-        zooms =
-            zooms.or(zoom("maxzoom").map(|last| [zoom("minzoom").unwrap_or(0).min(last), last]));
-        facts.adopt(document);
-        template
+        let document = scope.fetch(scope.root()).await?.bytes;
+        return open_tile_json(&scope, &document, facts, zooms, setting).await;
     } else {
+        let (path, query) = pattern.split_at(pattern.find('?').unwrap_or(pattern.len()));
         let base = path
             .trim_end_matches("tilemapresource.xml")
             .trim_end_matches('/');
-        Template::new(
-            &format!("{base}/{GRID}.png{query}"),
-            kind == "tms",
-            None,
-            setting,
-        )?
+        format!("{base}/{GRID}.png{query}")
     };
-    let is_said_vector = [".pbf", ".mvt"].iter().any(|ending| path.ends_with(ending));
+    facts.is_vector = ends_in(&pattern, &VECTOR_ENDINGS);
+    let template = Template::new(&pattern, kind == "tms", None, setting)?;
+    sound(facts, template, zooms, setting).await
+}
+
+/// The store of a TileJSON `document`, which is the root of `scope`. `zooms` overrule its own.
+pub(super) async fn open_tile_json(
+    scope: &Scope,
+    document: &[u8],
+    mut facts: Facts,
+    zooms: Option<[u32; 2]>,
+    setting: &Setting,
+) -> Result<Store, SourceError> {
+    let document: Value = serde_json::from_str(&text::metadata(document)).map_err(|error| {
+        SourceError::new(format!("this TileJSON cannot be read: {error}"))
+            .help("mend the text at that place, or give the template of its tiles")
+    })?;
+    let pattern = document["tiles"][0]
+        .as_str()
+        .ok_or_else(|| refusal("this is not TileJSON: it names no tiles"))?;
+    let template = Template::new(pattern, document["scheme"] == "tms", Some(scope), setting)?;
+    facts.is_vector = ends_in(pattern, &VECTOR_ENDINGS);
+    // What was copied out of an MBTiles file has its numbers as text.
+    let zoom = |name: &str| {
+        let stated = &document[name];
+        let zoom = stated.as_u64().or_else(|| stated.as_str()?.parse().ok())?;
+        Some(zoom.min(DEEPEST_ZOOM.into()) as u32)
+    };
+    let own = zoom("maxzoom").map(|last| [zoom("minzoom").unwrap_or(0).min(last), last]);
+    facts.adopt(document);
+    sound(facts, template, zooms.or(own), setting).await
+}
+
+/// The store of a template whose tiles cannot be listed, by trying the middle of its first zooms.
+async fn sound(
+    mut facts: Facts,
+    template: Template,
+    zooms: Option<[u32; 2]>,
+    setting: &Setting,
+) -> Result<Store, SourceError> {
     let [first, last] = zooms.unwrap_or([0, USUAL_ZOOMS[0]]);
     let area = setting
         .recipe
@@ -261,8 +292,7 @@ async fn open_pattern(
         }
     };
     let keys = (first..=last).take(PROBED_ZOOMS).map(middle).collect();
-    (facts.is_vector, facts.is_open_ended, facts.zooms) =
-        (is_said_vector, zooms.is_none(), first..=last);
+    (facts.is_open_ended, facts.zooms) = (zooms.is_none(), first..=last);
     let mut store = probe(facts, template, keys).await?;
     if store.facts.is_vector && zooms.is_none() {
         store.facts.zooms = *store.facts.zooms.start()..=USUAL_ZOOMS[1];

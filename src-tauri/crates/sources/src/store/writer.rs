@@ -13,6 +13,7 @@ use serde_json::{Map, Value, json};
 use tegel_raster::TileKey;
 
 use super::pmtiles::{Entry, HEADER, MAGIC, tile_id, write_directory};
+use crate::info::rounded;
 
 /// The header and the root directory lie within this many bytes, which a client asks for first.
 const FIRST_REQUEST: usize = 16_384;
@@ -143,12 +144,9 @@ impl TileWriter {
     /// Completes it, and gives the number of tiles and the bytes in all.
     pub fn finish(self, metadata: &TileMetadata) -> io::Result<(u64, u64)> {
         let written = std::mem::take(&mut *self.written.lock());
-        let bounds = metadata.bounds.map(|degrees| (degrees * 1e7).round() / 1e7);
+        let bounds = rounded(metadata.bounds);
         let region = tegel_geo::Region::from_degrees(bounds, 0.0, 0.0);
-        let [lon, lat, _] = region
-            .centre()
-            .to_degrees()
-            .map(|degrees| (degrees * 1e7).round() / 1e7);
+        let [lon, lat, _] = rounded(region.centre().to_degrees());
         let (first, last) = (*metadata.zooms.start(), *metadata.zooms.end());
         let mut document = json!({
             "name": metadata.name, "format": self.extension, "minzoom": first, "maxzoom": last,

@@ -11,7 +11,7 @@ use tegel_terrain::quantized::{Availability, Layer, Projection, Tile};
 use tegel_tileset::TileCoord;
 
 use super::overlap;
-use crate::{SourceError, workers};
+use crate::{SourceError, text, workers};
 
 /// How a server is asked for the extensions that are read.
 const ACCEPT: &str = "application/vnd.quantized-mesh;extensions=octvertexnormals-metadata,\
@@ -47,7 +47,7 @@ pub(super) struct Layers {
 }
 
 fn parse(bytes: &[u8]) -> Result<Layer, SourceError> {
-    Layer::parse(bytes).map_err(|error| {
+    Layer::parse(text::metadata(bytes).as_bytes()).map_err(|error| {
         SourceError::new(error)
             .help("give the layer.json of a quantized-mesh terrain in EPSG:4326 or EPSG:3857")
     })

@@ -31,6 +31,7 @@ const ERROR_WEIGHT: f64 = 8.0;
 /// What is known of a terrain.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default, rename_all = "camelCase")]
+#[non_exhaustive]
 pub struct TerrainInfo {
     /// Its least and greatest height above the ellipsoid; for a stream, of its first tiles.
     pub heights: Option<[f64; 2]>,

@@ -20,7 +20,7 @@ use super::{ERROR_WEIGHT, METRES_PER_DEGREE, TerrainInfo};
 use crate::factory::{generated_root, stem};
 use crate::{
     Answer, Info, InputLayer, Raster, Reading, Source, SourceError, SourceErrorKind, data::Data,
-    geojson, workers,
+    detect::is_other_folder, geojson, text, workers,
 };
 
 const LAYER: &str = "layer.json";
@@ -41,7 +41,8 @@ pub(crate) struct Streamed {
 }
 
 fn is_one_tile(url: &Url) -> bool {
-    url.path().trim_end_matches(".gz").ends_with(".terrain")
+    let path = url.path().to_ascii_lowercase();
+    path.trim_end_matches(".gz").ends_with(".terrain")
 }
 
 /// Whether the file at `url`, which starts with `head`, is a terrain's `layer.json` or one of its tiles.
@@ -49,7 +50,7 @@ pub(crate) fn is_layer(url: &Url, head: &[u8]) -> bool {
     if is_one_tile(url) {
         return true;
     }
-    let members = geojson::first_members(&crate::text::head_as_utf8(head));
+    let members = geojson::first_members(&text::head_as_utf8(head));
     members
         .iter()
         .any(|(name, value)| match (name.as_str(), value) {
@@ -69,8 +70,7 @@ pub(crate) fn is_layer(url: &Url, head: &[u8]) -> bool {
 /// The `layer.json` of a folder that has one and no tileset.
 pub(crate) fn layer_in(input: &str) -> Option<String> {
     let (folder, layer) = (Path::new(input), Path::new(input).join(LAYER));
-    (layer.is_file() && !folder.join("tileset.json").exists())
-        .then(|| layer.to_string_lossy().into())
+    (layer.is_file() && is_other_folder(folder)).then(|| layer.to_string_lossy().into())
 }
 
 /// The `layer.json` of a terrain that has just the tile at `url`.
@@ -105,8 +105,6 @@ pub(crate) async fn stream(
     let mut document = data.read(0, usize::MAX)?;
     if is_one_tile(scope.root()) {
         document = layer_of(scope.root(), &document)?;
-    } else {
-        document = crate::text::head_as_utf8(&document).into_owned();
     }
     let layers = Arc::new(Layers::open(scope, &document, recipe.bbox).await?);
     let (roots, mut links, mut heights) = (layers.roots().await?, Vec::new(), Vec::new());
@@ -156,10 +154,7 @@ pub(crate) async fn stream(
         .layers
         .iter()
         .filter_map(|(layer, _)| layer.attribution.as_deref());
-    let credits: Vec<_> = credits
-        .map(without_markup)
-        .filter(|credit| !credit.is_empty())
-        .collect();
+    let credits: Vec<_> = credits.filter_map(text::credit).collect();
     let copyright = recipe.credit(Some(&credits.join("; ")));
     let terrain = TerrainInfo {
         heights: heights
@@ -194,17 +189,6 @@ pub(crate) async fn stream(
         layers,
         info,
     }))
-}
-
-fn without_markup(html: &str) -> String {
-    let mut pieces = html.split('<');
-    let first = pieces.next().unwrap_or_default();
-    let rest = pieces.map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
-    let text: String = [first].into_iter().chain(rest).collect();
-    text.replace("&copy;", "©")
-        .replace("&amp;", "&")
-        .trim()
-        .into()
 }
 
 /// The metres by which a tile's mesh is taken to miss the ground.

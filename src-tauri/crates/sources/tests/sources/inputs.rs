@@ -255,6 +255,41 @@ fn the_sample_town_is_labelled_whole_and_deep() {
 }
 
 #[test]
+fn a_plain_sample_has_pale_buildings_in_blue_water() {
+    let (studio, plain) = (
+        Studio::new(),
+        json!({ "surfaces": "plain", "maxFeatures": 200 }),
+    );
+    let town = studio.open("sample:town", &recipe(plain)).unwrap();
+    let content = crate::studio::root_content(town.tiling().unwrap());
+    let colours = |kind: &str| {
+        let mut colours = Vec::new();
+        for primitive in &content.primitives {
+            if let tegel_content::FeatureIds::PerVertex(ids) = &primitive.feature_ids {
+                let is_kind = |id| content.features.property(id, "kind").to_json() == kind;
+                let vertices = ids.iter().zip(&primitive.colors);
+                colours.extend(
+                    vertices
+                        .filter(|(id, _)| is_kind(**id))
+                        .map(|(_, colour)| *colour),
+                );
+            }
+        }
+        assert!(!colours.is_empty(), "{kind}");
+        colours
+    };
+    let is_pale = |&[red, green, blue, _]: &[u8; 4]| {
+        red.min(green).min(blue) > 120 && red.abs_diff(blue) < 24
+    };
+    assert!(colours("building").iter().all(is_pale));
+    assert!(
+        colours("water")
+            .iter()
+            .all(|&[red, _, blue, _]| blue > red + 60)
+    );
+}
+
+#[test]
 fn corpus_files_keep_their_features() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../../shared/corpus/vector");
     if !folder.exists() {

@@ -17,6 +17,7 @@ mod raster_files;
 mod raster_kit;
 mod raster_stores;
 mod reading;
+mod saved;
 mod studio;
 mod tables;
 mod trees;

@@ -182,25 +182,15 @@ fn projections_without_a_code_land_where_gdal_reprojects_them_from() {
         studio.write("crs.txt", projection);
         studio.gdal("gdalwarp -overwrite -et 0 -r bilinear -t_srs crs.txt a.raw a.tif");
         let raster = studio.raster(&studio.name("a.tif"), json!({}));
-        let found = block_on(tegel_sources::values_at(
-            &*raster,
-            0,
-            0,
-            &[DVec2::new(5.0205, 51.9595)],
-        ))
-        .unwrap();
+        let grid = &raster.description().grid;
+        let texel = grid.locate(DVec2::new(5.0205, 51.9595)).unwrap();
+        let keys = tegel_raster::Tiles::needed(grid, 0, &[texel]);
+        let tiles = block_on(tegel_sources::fetch_tiles(&*raster, keys)).unwrap();
+        let [column, row] = [0, 1].map(|band| tiles.value(0, texel, band).unwrap());
         assert!(
-            (found[0] - 20.0).abs() < 0.1,
-            "{projection}: column {found:?}"
+            (column - 20.0).abs() < 0.1 && (row - 40.0).abs() < 0.1,
+            "{projection}: {column}, {row}"
         );
-        let found = block_on(tegel_sources::values_at(
-            &*raster,
-            0,
-            1,
-            &[DVec2::new(5.0205, 51.9595)],
-        ))
-        .unwrap();
-        assert!((found[0] - 40.0).abs() < 0.1, "{projection}: row {found:?}");
     }
 }
 

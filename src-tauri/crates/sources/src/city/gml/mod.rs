@@ -21,7 +21,7 @@ use crate::{
     SourceError,
     data::Data,
     features::Intake,
-    text::{self, BOM, Utf8},
+    text::{self, Utf8},
 };
 
 /// The CRS and a first position are looked for in this many objects.
@@ -42,17 +42,6 @@ pub(crate) fn is_one(head: &[u8]) -> bool {
     }
 }
 
-/// The encoding that the XML declaration names.
-fn declared(head: &[u8]) -> Option<String> {
-    let head = String::from_utf8_lossy(head);
-    let Ok(Event::Decl(declaration)) = Reader::from_str(&head).read_event() else {
-        return None;
-    };
-    // Text that can be read this far as bytes is not UTF-16, whatever it says.
-    let name = declaration.encoding()?.ok()?;
-    (!name.to_ascii_lowercase().starts_with("utf-16")).then(|| name.into())
-}
-
 struct Document<'a> {
     data: &'a Data,
     name: &'a str,
@@ -65,6 +54,9 @@ struct Document<'a> {
 
 impl Document<'_> {
     fn invalid(&self, reason: impl std::fmt::Display, offset: u64) -> SourceError {
+        if let Some(fault) = text::encoding_fault(self.data, self.name) {
+            return fault.help("name its code page in the XML declaration, or with --encoding");
+        }
         let error = SourceError::new(format!("this CityGML cannot be read: {reason}"))
             .help("mend the text at that place, or export the file again");
         match self.data.line_and_column(offset) {
@@ -76,11 +68,7 @@ impl Document<'_> {
     }
 
     fn survey(&mut self, progress: &Progress) -> Result<(), SourceError> {
-        let base = if self.data.read(0, BOM.len())? == BOM {
-            BOM.len() as u64
-        } else {
-            0
-        };
+        let base = self.data.text_start()?;
         let mut stream = self.data.stream()?;
         stream.seek(SeekFrom::Start(base))?;
         let (mut reader, mut depth) = (Reader::from_reader(stream), 0);
@@ -198,7 +186,7 @@ fn is_north_first(crs: &Crs, [a, b, _]: [f64; 3]) -> bool {
 
 pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
     let job = intake.job;
-    let declared = declared(&job.data.read(0, 256)?);
+    let declared = element::declared_encoding(&job.data.read(0, 256)?);
     let encoding = match intake.encoding()? {
         None => declared.as_deref().map(text::named).transpose()?,
         named => named,

@@ -27,7 +27,7 @@ use crate::{
     SourceError,
     features::{Fault, Intake},
     json::{Scanner, Text},
-    text::{BOM, Utf8},
+    text::Utf8,
 };
 
 struct Reader<'a> {
@@ -42,12 +42,7 @@ pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
     let utf8 = Utf8::new(job.data, intake.encoding()?, &folder)?;
     let text = Text::new(&utf8.data, job.name, "CityJSON")?;
     job.progress.begin(Stage::Reading, text.length);
-    let start = if text.data.read(0, BOM.len())? == BOM {
-        BOM.len()
-    } else {
-        0
-    };
-    let mut stream = Stream::from(&text, start as u64, job.progress);
+    let mut stream = Stream::from(&text, text.data.text_start()?, job.progress);
     let header = Document::read(
         &mut stream,
         Some(Overflow {

@@ -20,7 +20,7 @@ use super::{
     Reader,
     shading::{Gallery, Shading},
 };
-use crate::{SourceError, data::Data};
+use crate::{SourceError, data::Data, text::BOM};
 
 /// The bytes that are read at a time, which no line may exceed, and those that one thread parses.
 const BLOCK: usize = 2 << 20;
@@ -128,8 +128,8 @@ pub(super) fn read(reader: &mut Reader) -> Result<ModelFrame, SourceError> {
 /// The whole lines from `offset` on that fit in a block, and their length.
 fn parse_block(data: &Data, offset: u64) -> Result<(u64, Vec<Piece>), SourceError> {
     let mut block = data.read(offset, BLOCK)?;
-    if offset == 0 && block.starts_with(b"\xef\xbb\xbf") {
-        block[..3].fill(b' ');
+    if offset == 0 && block.starts_with(BOM) {
+        block[..BOM.len()].fill(b' ');
     }
     // A backslash at the end of a line joins the next to it; in a comment it ends a folder's name.
     for at in memchr::memchr_iter(b'\\', &block).collect::<Vec<_>>() {

@@ -15,7 +15,12 @@ use std::{
     sync::Arc,
 };
 
-use tegel_tiler::{Baking, Progress, Recipe, Stage, Tiling};
+use bytes::Bytes;
+use tegel_geo::Region;
+use tegel_tiler::{
+    Baking, Compression, Progress, Recipe, Scheme, Stage, TileFormat, Tiling, TreeForm,
+};
+use tegel_tileset::Tileset;
 
 use self::{
     feed::{Area, Feed, Held},
@@ -217,6 +222,38 @@ impl Fetched {
             &Progress::new(),
         )?;
         Ok((import, folder))
+    }
+
+    /// Features as one content, with the region around them. Blocks.
+    fn cook(&self, features: &[Held]) -> Result<(Info, Option<(Region, Bytes)>), SourceError> {
+        let (import, _folder) = self.import_briefly(&spooled(features, &self.warnings)?)?;
+        let whole = Recipe {
+            scheme: Scheme::Quadtree,
+            tiling: Some(TreeForm::Explicit),
+            max_features: u32::MAX,
+            max_bytes: u32::MAX,
+            compress: Compression::None,
+            format: TileFormat::Current,
+            ..self.choice.recipe.clone()
+        };
+        let info = self.info(&*import);
+        let Some(tiling) = self.plan(import, &whole)? else {
+            return Ok((info, None));
+        };
+        let root = Tileset::parse(&tiling.cook("tileset.json")?.bytes)
+            .map_err(SourceError::new)?
+            .root;
+        let content = root
+            .contents
+            .first()
+            .map(|content| tiling.cook(&content.uri))
+            .transpose()?;
+        Ok((
+            info,
+            root.bounding_volume
+                .bounding_region()
+                .zip(content.map(|cooked| cooked.bytes.into())),
+        ))
     }
 
     /// How many features the server says that each patch has.

@@ -6,12 +6,10 @@
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parking_lot::Mutex;
 use tegel_fetch::Url;
 use tegel_geo::Region;
-use tegel_tiler::{Compression, Progress, Recipe, Scheme, TileFormat, TilerError, TreeForm};
+use tegel_tiler::{Progress, Recipe, TilerError};
 use tegel_tileset::{BoundingVolume, Refine, Tile, Tileset};
-use tokio::sync::OnceCell;
 
 use super::{
     Fetched,
@@ -26,8 +24,9 @@ use crate::{
     Answer, Info, Reading, Source, SourceError,
     factory::generated_root,
     pyramid::error_of,
-    service::{Download, Live, client::watched},
-    workers,
+    service::{Download, Live},
+    sharing::Latest,
+    workers::{self, watched},
 };
 
 /// How many cells are kept between the request for their tileset and that for their content.
@@ -49,8 +48,6 @@ struct Made {
     content: Bytes,
 }
 
-type Slot = Arc<OnceCell<Arc<Made>>>;
-
 pub(super) struct Tree {
     pub fetched: Arc<Fetched>,
     backdrop: Option<Backdrop>,
@@ -62,44 +59,7 @@ pub(super) struct Tree {
     tops: Vec<Area>,
     /// The lowest and highest point of the features that were seen first.
     heights: [f64; 2],
-    /// The latest last.
-    kept: Mutex<Vec<(Cell, Slot)>>,
-}
-
-/// Features as one content, with the region around them. Blocks.
-fn cook(
-    fetched: &Fetched,
-    features: &[Held],
-) -> Result<(Info, Option<(Region, Bytes)>), SourceError> {
-    let (import, _folder) =
-        fetched.import_briefly(&super::spooled(features, &fetched.warnings)?)?;
-    let whole = Recipe {
-        scheme: Scheme::Quadtree,
-        tiling: Some(TreeForm::Explicit),
-        max_features: u32::MAX,
-        max_bytes: u32::MAX,
-        compress: Compression::None,
-        format: TileFormat::Current,
-        ..fetched.choice.recipe.clone()
-    };
-    let info = fetched.info(&*import);
-    let Some(tiling) = fetched.plan(import, &whole)? else {
-        return Ok((info, None));
-    };
-    let root = Tileset::parse(&tiling.cook("tileset.json")?.bytes)
-        .map_err(SourceError::new)?
-        .root;
-    let content = root
-        .contents
-        .first()
-        .map(|content| tiling.cook(&content.uri))
-        .transpose()?;
-    Ok((
-        info,
-        root.bounding_volume
-            .bounding_region()
-            .zip(content.map(|cooked| cooked.bytes.into())),
-    ))
+    kept: Latest<Cell, Arc<Made>>,
 }
 
 fn diagonal(region: &Region) -> f64 {
@@ -119,7 +79,7 @@ impl Tree {
         progress: &Progress,
     ) -> Result<Self, SourceError> {
         let (cooking, choice) = (fetched.clone(), &fetched.choice);
-        let (mut info, cooked) = workers::background(move || cook(&cooking, &sample)).await?;
+        let (mut info, cooked) = workers::background(move || cooking.cook(&sample)).await?;
         let backdrop = match &choice.options.far {
             Some(far) => Some(Backdrop::open(choice, far, progress).await?),
             None => None,
@@ -172,7 +132,7 @@ impl Tree {
             heights: cooked.map_or([0.0; 2], |(region, _)| {
                 [region.min_height, region.max_height]
             }),
-            kept: Mutex::default(),
+            kept: Latest::new(KEPT),
             info,
             fetched,
         };
@@ -312,7 +272,7 @@ impl Tree {
             let own = feature.id.take().filter(|id| ids.insert(id.clone()));
             feature.id = own.or_else(|| Some(format!("{:016x}", *key as u64)));
         }
-        let (_, cooked) = workers::background(move || cook(&fetched, &features)).await?;
+        let (_, cooked) = workers::background(move || fetched.cook(&features)).await?;
         let (held, content) = cooked.unzip();
         let heights = held.map_or(self.heights, |region| {
             [
@@ -345,17 +305,7 @@ impl Tree {
     }
 
     async fn made(&self, cell: Cell) -> Result<Arc<Made>, SourceError> {
-        let slot = {
-            let mut kept = self.kept.lock();
-            let known = kept.iter().position(|(known, _)| *known == cell);
-            let slot = known.map_or_else(Arc::default, |index| kept.remove(index).1);
-            if kept.len() == KEPT {
-                kept.remove(0);
-            }
-            kept.push((cell, slot.clone()));
-            slot
-        };
-        slot.get_or_try_init(|| self.make(cell)).await.cloned()
+        self.kept.get_or_make(cell, self.make(cell)).await
     }
 }
 

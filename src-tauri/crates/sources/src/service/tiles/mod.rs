@@ -87,12 +87,7 @@ impl Sheets {
             .recipe
             .bbox
             .map_or(Some(whole), |area| overlap(whole, area))
-            .ok_or_else(|| {
-                let [west, south, east, north] = whole;
-                SourceError::new("the layer lies outside the bounding box").help(format!(
-                    "it covers {west:.5},{south:.5},{east:.5},{north:.5}"
-                ))
-            })?;
+            .ok_or_else(|| SourceError::outside_the_box("layer", whole))?;
         Ok(Self {
             client: choice.connection.client.clone(),
             crs,
