@@ -137,7 +137,7 @@ fn the_pure_crates_reach_for_no_file_socket_or_clock() {
 fn every_dependency_is_used() {
     let root = crates().join("../..");
     let mut members: Vec<_> = RULES.iter().map(|rule| crates().join(rule.0)).collect();
-    members.extend([root.join("src-tauri"), root.join("tests/bench")]);
+    members.extend(["src-tauri", "tests/bench", "tests/fuzz"].map(|member| root.join(member)));
     let (mut named, mut unused) = (Vec::new(), Vec::new());
     for member in members {
         let parts = ["src", "tests", "examples", "build.rs"];

@@ -54,6 +54,10 @@ fn address_in(name: &str) -> Option<TileAddress> {
 }
 
 pub(crate) fn open(job: &Job<'_>) -> Result<Arc<dyn Source>, SourceError> {
+    if job.data.length()? > MOST_BYTES as u64 {
+        return Err(SourceError::new("this vector tile is over 256 MiB")
+            .help("give the features that it was cut from instead"));
+    }
     let bytes = job.data.read(0, MOST_BYTES)?;
     let tile = tegel_map::decode(&bytes).map_err(|error| {
         SourceError::new(error).help("check that it was written or downloaded completely")

@@ -2,7 +2,6 @@
 
 #![allow(clippy::unwrap_used, reason = "a test's helpers fail by panicking")]
 
-mod mutation;
 mod parsers;
 mod stored;
 

@@ -1,193 +1,117 @@
-//! Each sample is damaged, read, and used as far as it can be.
+//! Each parser in `tests/fuzz` meets seeded damage to its samples.
+//!
+//! `TEGEL_MUTATIONS=N` makes the run N times as long, and `TEGEL_SEED=N` starts it elsewhere.
 
-use std::error::Error;
 use std::fs;
+use std::io::ErrorKind;
+use std::net::TcpListener;
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
-use pollster::block_on;
-use tegel_fetch::{Fetcher, Settings, Url};
-use tegel_sources::{Baking, Progress, Recipe, Source, TileSetFactory};
+use tegel_fuzz::{PARSERS, Parser, huge_claim, mutated};
 
 use crate::fixture;
-use crate::mutation::survive;
 
-type Outcome = Result<(), Box<dyn Error>>;
-type Parser = fn(&[u8]) -> Outcome;
+/// Only a hang takes this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
 
 fn sample(name: &str) -> Vec<u8> {
     fs::read(fixture("samples").join(name)).unwrap()
 }
 
-/// Cooks the first few files, or reads the first tiles.
-fn consume(source: &dyn Source) -> Outcome {
-    block_on(source.read(source.root()))?;
-    if let Some(tiling) = source.tiling() {
-        for path in tiling.paths().iter().take(6) {
-            tiling.cook(path)?;
+fn parser(name: &str) -> &'static Parser {
+    PARSERS.iter().find(|parser| parser.name == name).unwrap()
+}
+
+/// What is wrong with how `read` ends, other than that it refuses.
+fn fault_of(read: impl FnOnce() -> Result<(), String> + Send + 'static) -> Option<String> {
+    let (sender, outcome) = mpsc::channel();
+    std::thread::spawn(move || sender.send(read()));
+    match (outcome.recv_timeout(PATIENCE), huge_claim()) {
+        (Err(mpsc::RecvTimeoutError::Timeout), _) => Some("hangs".into()),
+        (Err(_), _) => Some("panics".into()),
+        (Ok(Err(message)), _) if message.contains("internal error") => Some(message),
+        (_, claim) => claim.map(|size| format!("asks for {size} bytes")),
+    }
+}
+
+/// A line for each of the named `inputs` that `parser` does worse with than to refuse it.
+fn faults(parser: &'static Parser, inputs: impl Iterator<Item = (String, Vec<u8>)>) -> Vec<String> {
+    let read = Arc::new(parser.reader(&fixture("samples")).unwrap());
+    let try_one = |(name, bytes): (String, Vec<u8>)| {
+        let (read, given) = (read.clone(), bytes.clone());
+        let fault = fault_of(move || read(&given))?;
+        let kept = std::env::temp_dir().join(format!("tegel-{}-{name}", parser.name));
+        fs::write(&kept, bytes).unwrap();
+        let line = format!("{}: {fault}", kept.display());
+        // Its thread would run on beside the others.
+        assert!(fault != "hangs", "{line}");
+        Some(line)
+    };
+    inputs.filter_map(try_one).collect()
+}
+
+/// The `rounds` of each parser are shared among its samples, which it must accept as they are.
+fn survive(rounds: u64, parsers: impl Iterator<Item = &'static Parser>) {
+    let (first, rounds) = (
+        setting("TEGEL_SEED", 0),
+        rounds * setting("TEGEL_MUTATIONS", 1),
+    );
+    let mut found = Vec::new();
+    for parser in parsers {
+        let read = parser.reader(&fixture("samples")).unwrap();
+        for name in parser.samples {
+            if let Err(refusal) = read(&sample(name)) {
+                found.push(format!("{} refuses {name}: {refusal}", parser.name));
+            }
         }
+        let seeds = (first..first + rounds).zip(parser.samples.iter().cycle());
+        let damaged =
+            |(seed, name): (u64, &&str)| (format!("{seed}-{name}"), mutated(&sample(name), seed));
+        found.extend(faults(parser, seeds.map(damaged)));
     }
-    if let Some(raster) = source.raster() {
-        let (level, x, y) = (0, 0, 0);
-        block_on(raster.tile(tegel_raster::TileKey { level, x, y }))?;
+    assert_eq!(found.join("\n"), "");
+}
+
+#[test]
+fn damaged_bytes_are_read_or_refused() {
+    survive(150, PARSERS.iter().filter(|parser| !parser.is_slow()));
+}
+
+#[test]
+fn damaged_files_are_read_or_refused() {
+    survive(20, PARSERS.iter().filter(|parser| parser.is_slow()));
+}
+
+#[test]
+fn a_server_that_an_input_names_is_not_contacted() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("http://{}/", listener.local_addr().unwrap());
+    for (name, file, link) in [
+        ("check-tileset", "kiosk.json", "kiosk.glb"),
+        ("obj", "shed.obj", "shed.mtl"),
+        ("cityjson", "house.city.json", "picture.png"),
+    ] {
+        let text = String::from_utf8(sample(file)).unwrap();
+        assert!(text.contains(link));
+        let read = parser(name).reader(&fixture("samples")).unwrap();
+        drop(read(
+            text.replace(link, &format!("{address}{link}")).as_bytes(),
+        ));
     }
-    if let Some(tiles) = source.vector_tiles() {
-        block_on(tiles.tile(tegel_map::TileAddress::ROOT))?;
-    }
-    Ok(())
-}
-
-/// Damages each `file` among the other samples, and opens the `input` that leads to it.
-fn files_survive(rounds: u64, files: &[(&'static str, &'static str)]) {
-    let faults = files.iter().flat_map(|&(file, input)| {
-        let folder = tempfile::tempdir().unwrap();
-        for entry in fs::read_dir(fixture("samples")).unwrap().flatten() {
-            fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
-        }
-        survive(file, &sample(file), rounds, move |bytes| {
-            fs::write(folder.path().join(file), bytes).unwrap();
-            let cache = tempfile::tempdir().unwrap();
-            let fetcher = Fetcher::new(Settings {
-                cache_dir: None,
-                ..Settings::default()
-            });
-            let factory = TileSetFactory::new(fetcher, cache.path());
-            let input = folder.path().join(input).display().to_string();
-            let (recipe, baking) = (Recipe::default(), Baking::default());
-            let source = block_on(factory.open(&input, &recipe, &baking, &Progress::new()));
-            consume(&*source.map_err(|error| error.message)?).map_err(|error| error.to_string())
-        })
-    });
-    assert_eq!(faults.collect::<Vec<_>>().join("\n"), "");
-}
-
-fn bytes_survive(rounds: u64, cases: &[(&str, Parser)]) {
-    let faults = cases.iter().flat_map(|&(name, read)| {
-        let read = move |bytes: &[u8]| read(bytes).map_err(|error| error.to_string());
-        survive(name, &sample(name), rounds, read)
-    });
-    assert_eq!(faults.collect::<Vec<_>>().join("\n"), "");
-}
-
-fn itself(name: &'static str) -> (&'static str, &'static str) {
-    (name, name)
+    listener.set_nonblocking(true).unwrap();
+    assert_eq!(listener.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
 }
 
 #[test]
-fn features() {
-    let own = [
-        "plots.geojson",
-        "plots.geojsonl",
-        "points.csv",
-        "shapes.csv",
-        "plots.fgb",
-        "plots.gpkg",
-    ];
-    let parts = ["plots.shp", "plots.shx", "plots.dbf"].map(|part| (part, "plots.shp"));
-    files_survive(25, &[&own.map(itself)[..], &parts].concat());
-}
-
-#[test]
-fn cities_models_and_clouds() {
-    let own = [
-        "house.city.json",
-        "house.gml",
-        "shed.obj",
-        "triangle.gltf",
-        "slope.las",
-    ];
-    files_survive(
-        25,
-        &[&own.map(itself)[..], &[("shed.mtl", "shed.obj")]].concat(),
-    );
-}
-
-#[test]
-fn rasters_and_stores() {
-    let own = ["hill.tif", "plots.mvt", "plots.pmtiles"].map(itself);
-    files_survive(20, &[&own[..], &[("picture.pgw", "picture.png")]].concat());
-}
-
-fn crs(bytes: &[u8]) -> Outcome {
-    let crs = tegel_geo::Crs::parse(str::from_utf8(bytes)?)?;
-    drop(crs.to_ecef([121_000.0, 487_000.0, 0.0]));
-    Ok(())
-}
-
-fn properties() -> tegel_style::Properties {
-    serde_json::from_str(r#"{ "name": "Zuid", "height": 7.25, "built": "2001-02-03" }"#).unwrap()
-}
-
-#[test]
-fn coordinate_systems_styles_and_filters() {
-    bytes_survive(
-        300,
-        &[
-            ("plots.prj", crs),
-            ("crs.proj", crs),
-            ("style.json", |bytes| {
-                let chain = tegel_style::Chain::from_json(str::from_utf8(bytes)?)?;
-                chain.compile()?.appearance(&properties());
-                Ok(())
-            }),
-            ("filter.cql2", |bytes| {
-                let filter = tegel_style::Filter::parse(str::from_utf8(bytes)?)?;
-                filter.matches_at(&properties(), [4.0, 52.0, 5.0, 53.0]);
-                drop(filter.to_expression());
-                Ok(())
-            }),
-        ],
-    );
-}
-
-#[test]
-fn tiles_and_traces() {
-    bytes_survive(
-        200,
-        &[
-            ("plots.mvt", |bytes| {
-                tegel_map::encode(&tegel_map::decode(bytes)?);
-                Ok(())
-            }),
-            ("hill.terrain", |bytes| {
-                tegel_terrain::quantized::Tile::read(bytes)?;
-                Ok(())
-            }),
-            ("hill.layer.json", |bytes| {
-                tegel_terrain::quantized::Layer::parse(bytes)?;
-                Ok(())
-            }),
-            ("walk.trace", |bytes| {
-                let trace = tegel_engine::Trace::parse(bytes)?;
-                let (steps, mut replay) = (trace.len(), tegel_engine::Replay::new(trace));
-                replay.seek(steps);
-                Ok(())
-            }),
-        ],
-    );
-}
-
-/// Nothing is fetched: the address only completes relative links.
-fn capabilities(bytes: &[u8]) -> Outcome {
-    let service = tegel_ogc::Service::parse(bytes, &Url::parse("http://127.0.0.1/")?)?;
-    Ok(service.layers.first().map(drop).ok_or("no layer")?)
-}
-
-#[test]
-fn documents_of_services() {
-    bytes_survive(
-        200,
-        &[
-            ("wms.xml", capabilities),
-            ("wmts.xml", capabilities),
-            ("wfs.xml", capabilities),
-            ("page.gml", |bytes| {
-                let page = tegel_ogc::Page::parse(bytes, &tegel_ogc::Schema::default())?;
-                Ok(page
-                    .features
-                    .first()
-                    .and_then(|it| it.bounds())
-                    .map(drop)
-                    .ok_or("no shape")?)
-            }),
-        ],
-    );
+fn a_panic_is_a_fault_even_when_it_is_caught_and_a_refusal_is_none() {
+    assert_eq!(fault_of(|| panic!()).as_deref(), Some("panics"));
+    assert!(fault_of(|| Err("an internal error stopped the work".into())).is_some());
+    assert_eq!(fault_of(|| Err("the file ends too early".into())), None);
+    let changed = (0..100).filter(|&seed| mutated(b"[1, 2.5]", seed) != b"[1, 2.5]");
+    assert!(changed.count() > 50);
 }
