@@ -10,6 +10,7 @@ use crate::Outcome;
 
 const TREE: &[u8] = include_bytes!("../../samples/tree.json");
 const SUBTREE: &[u8] = include_bytes!("../../samples/tree.0.0.0.subtree");
+const PAGE: &[u8] = include_bytes!("../../samples/page.gml");
 const CELL: &[u8] = include_bytes!("../../samples/cell.bin");
 const CELL_OBJECTS: &[u8] = include_bytes!("../../samples/cell-data.bin");
 
@@ -232,7 +233,8 @@ pub(crate) fn api_document(bytes: &[u8]) -> Outcome {
 
 pub(crate) fn feature_schema(bytes: &[u8]) -> Outcome {
     let schema = tegel_ogc::Schema::parse(bytes)?;
-    Ok(schema.type_of("height").map(drop).ok_or("no such field")?)
+    tegel_ogc::Page::parse(PAGE, &schema)?;
+    Ok(schema.geometry.map(drop).ok_or("no geometry")?)
 }
 
 pub(crate) fn feature_page(bytes: &[u8]) -> Outcome {
