@@ -55,7 +55,7 @@ struct Document<'a> {
 impl Document<'_> {
     fn invalid(&self, reason: impl std::fmt::Display, offset: u64) -> SourceError {
         if let Some(fault) = text::encoding_fault(self.data, self.name) {
-            return fault.help("name its code page in the XML declaration, or with --encoding");
+            return fault.help("mend its XML declaration, or name the code page with --encoding");
         }
         let error = SourceError::new(format!("this CityGML cannot be read: {reason}"))
             .help("mend the text at that place, or export the file again");
