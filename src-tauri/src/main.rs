@@ -54,6 +54,7 @@ fn run() -> anyhow::Result<ExitCode> {
     let app = tauri::Builder::default()
         .plugin(tauri_plugin_dialog::init())
         .manage(page::Page::default())
+        .manage(dialogs::Landmarks::default())
         .manage(menu::MenuBar::default())
         .manage(quit::Unsaved::default())
         .on_menu_event(menu::on_choice)
@@ -106,6 +107,7 @@ fn open(app: &App, inputs: &[String]) -> anyhow::Result<()> {
     let workbench = Workbench::start(inputs)?;
     app.manage(workbench.clone());
     quit::watch(app.handle().clone(), &workbench);
+    dialogs::follow_project(app.handle().clone(), &workbench);
     let window = window::open(app)?;
     #[cfg(target_os = "linux")]
     repaint::in_whole(&window)?;

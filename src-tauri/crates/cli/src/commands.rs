@@ -37,6 +37,17 @@ impl<Flags: clap::Args + Into<ReadFlags>> Tileset<Flags> {
     }
 }
 
+impl PictureFlags {
+    fn options(self) -> PictureOptions {
+        let mut options = PictureOptions::default();
+        (options.size, options.view, options.fov) = (self.size, self.view, self.fov);
+        (options.projection, options.basemap) = (self.projection, !self.no_basemap);
+        (options.color_by, options.max_sse) = (self.color_by, self.max_sse);
+        options.symbol_boxes = self.symbol_boxes;
+        options
+    }
+}
+
 pub fn run(
     Arguments {
         command,
@@ -181,26 +192,7 @@ pub fn run(
             picture,
             tiling,
         } => {
-            let PictureFlags {
-                size,
-                view,
-                fov,
-                projection,
-                no_basemap,
-                symbol_boxes,
-                color_by,
-                max_sse,
-            } = picture;
-            let options = PictureOptions {
-                symbol_boxes,
-                size,
-                view,
-                fov,
-                projection,
-                basemap: !no_basemap,
-                color_by,
-                max_sse,
-            };
+            let options = picture.options();
             let mut report = inputs.with(&tiling, |batch| {
                 batch.render(&options, &output.path, output.force)
             })?;

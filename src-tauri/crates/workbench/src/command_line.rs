@@ -197,6 +197,11 @@ pub(crate) fn build_command(input: &str, settings: &LayerSettings, output: &str)
     if settings.tiles.format.is_some() {
         settings.recipe.format = plain.recipe.format;
     }
+    // The look of the elevation model is no part of its mesh.
+    if settings.recipe.terrain && settings.recipe.drape.is_none() && settings.tiles.format.is_none()
+    {
+        settings.raster = plain.raster.clone();
+    }
     if settings.style_file.is_some() {
         settings.style = plain.style.clone();
     }
@@ -245,6 +250,8 @@ mod tests {
             command(json!({ "weight": 3 })),
             "tegel build '/data/old town.geojson' --output out"
         );
+        let terrain = json!({ "recipe": { "terrain": true }, "raster": { "gamma": 2 } });
+        assert!(command(terrain).ends_with(" out --terrain"));
         let recipe = json!({ "scheme": "kd", "bbox": [-1.5, 50, 2, 51], "heightField": "$h" });
         assert_eq!(
             command(json!({ "recipe": recipe, "filter": "use = 'shop'" })),

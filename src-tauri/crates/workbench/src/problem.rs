@@ -146,7 +146,7 @@ impl From<SourceError> for Problem {
             SourceErrorKind::NeedsLayer => ProblemKind::NeedsLayer,
             SourceErrorKind::NeedsAuth => ProblemKind::NeedsAuth,
             SourceErrorKind::Cancelled => ProblemKind::Cancelled,
-            SourceErrorKind::Other => ProblemKind::Other,
+            _ => ProblemKind::Other,
         };
         Self {
             message: error.message,

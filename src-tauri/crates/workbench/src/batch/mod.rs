@@ -108,6 +108,31 @@ fn project_parts(input: &Input, all: bool) -> Result<Vec<Part>> {
         .collect())
 }
 
+/// A project's description, from those of its layers.
+fn together(infos: &[Info]) -> Info {
+    let total =
+        |count: fn(&Info) -> Option<u64>| infos.iter().filter_map(count).reduce(|a, b| a + b);
+    let regions = (infos.iter())
+        .filter_map(|info| Some(tegel_geo::Region::from_degrees(info.bounds?, 0.0, 0.0)));
+    let crs = infos.first().and_then(|first| first.crs.clone());
+    let mut whole = Info::default();
+    whole.kind.push_str("project");
+    whole.crs = crs.filter(|crs| infos.iter().all(|info| info.crs.as_ref() == Some(crs)));
+    whole.bounds = regions
+        .reduce(|a, b| a.union(&b))
+        .map(|region| region.to_degrees());
+    whole.features = total(|info| info.features);
+    whole.points = total(|info| info.points);
+    whole.tiles = total(|info| info.tiles);
+    whole.synthetic = infos.iter().any(|info| info.synthetic);
+    whole.skipped = infos.iter().map(|info| info.skipped).sum();
+    whole.warnings = infos
+        .iter()
+        .flat_map(|info| info.warnings.clone())
+        .collect();
+    whole
+}
+
 impl Batch {
     /// Takes `inputs` in order. `adjust` lays the command's flags over each layer's settings.
     pub fn new(
@@ -261,55 +286,12 @@ impl Batch {
             return describe(self.only()?);
         }
         let infos: Vec<_> = self.parts.iter().map(describe).collect::<Result<_>>()?;
-        let regions = infos
-            .iter()
-            .filter_map(|info| Some(tegel_geo::Region::from_degrees(info.bounds?, 0.0, 0.0)));
-        Ok(Info {
-            terrain: None,
-            kind: "project".into(),
-            crs: infos.first().and_then(|first| {
-                first
-                    .crs
-                    .clone()
-                    .filter(|_| infos.iter().all(|info| info.crs == first.crs))
-            }),
-            bounds: regions
-                .reduce(|a, b| a.union(&b))
-                .map(|region| region.to_degrees()),
-            features: infos
-                .iter()
-                .filter_map(|info| info.features)
-                .reduce(|a, b| a + b),
-            triangles: None,
-            points: infos
-                .iter()
-                .filter_map(|info| info.points)
-                .reduce(|a, b| a + b),
-            size: None,
-            tiles: infos
-                .iter()
-                .filter_map(|info| info.tiles)
-                .reduce(|a, b| a + b),
-            layers: self
-                .parts
-                .iter()
-                .map(|part| tegel_sources::InputLayer {
-                    name: part.name.clone(),
-                })
-                .collect(),
-            fields: Vec::new(),
-            vector: None,
-            service: None,
-            raster: None,
-            synthetic: infos.iter().any(|info| info.synthetic),
-            copyright: None,
-            skipped: infos.iter().map(|info| info.skipped).sum(),
-            warnings: infos
-                .iter()
-                .flat_map(|info| info.warnings.clone())
-                .collect(),
-            proposed: None,
-        })
+        let mut whole = together(&infos);
+        let layer = |part: &Part| tegel_sources::InputLayer {
+            name: part.name.clone(),
+        };
+        whole.layers.extend(self.parts.iter().map(layer));
+        Ok(whole)
     }
 
     /// Makes a project of the layers, once each has been seen to open.

@@ -55,9 +55,9 @@ fn complete(tree: &mut TileTree, tile: TileId, source: &dyn Source) -> Result<()
         let bytes = fetch_beside(source, "", &uri);
         if awaited == Awaited::Schema {
             // Only tile metadata needs it: contents carry their own.
-            let json = bytes
-                .ok()
-                .and_then(|bytes| serde_json::from_slice(&bytes).ok());
+            let json = bytes.ok().and_then(|bytes| {
+                serde_json::from_slice(&tegel_tileset::unmarked_utf8(&bytes)).ok()
+            });
             let schema = json.and_then(|json| tegel_tileset::Schema::from_json(&json).ok());
             tree.attach_schema(tile, schema);
             continue;
