@@ -33,14 +33,10 @@ pub fn draw_views(report: &Path) -> Result<()> {
     let report: Value = serde_json::from_slice(&std::fs::read(report)?)?;
     let centre = serde_json::from_value(report["centre"].clone())?;
     let picture = |(index, view): (usize, &Value)| {
-        let options = PictureOptions {
-            size: [800, 600],
-            view: Some(eye(centre, view["range"].as_f64().context("no range")?)),
-            fov: 55.0,
-            basemap: false,
-            max_sse: 16.0,
-            ..PictureOptions::default()
-        };
+        let mut options = PictureOptions::default();
+        (options.size, options.fov, options.max_sse) = ([800, 600], 55.0, 16.0);
+        options.view = Some(eye(centre, view["range"].as_f64().context("no range")?));
+        options.basemap = false;
         Ok((options, format!("picture-{index}.png").into()))
     };
     let views = report["views"].as_array().context("no views")?;

@@ -81,6 +81,7 @@ wire! {
 
     /// What the user can set on a layer. Stored in the project.
     #[serde(default)]
+    #[non_exhaustive]
     pub struct LayerSettings {
         /// Whether it is loaded and drawn.
         pub visible: bool,

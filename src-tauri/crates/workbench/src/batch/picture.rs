@@ -20,6 +20,7 @@ const LEAST_SSE: f64 = 1e-3;
 
 /// How to draw the picture.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct PictureOptions {
     /// Width and height in pixels.
     pub size: [u32; 2],

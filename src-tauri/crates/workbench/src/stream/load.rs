@@ -194,7 +194,7 @@ impl Loader {
         let started = now();
         let outcome = match arrival.request.kind {
             RequestKind::Schema => Outcome::Reply(Reply::Schema(
-                serde_json::from_slice(&bytes).map_err(permanent)?,
+                serde_json::from_slice(&tegel_tileset::unmarked_utf8(&bytes)).map_err(permanent)?,
             )),
             RequestKind::Subtree => {
                 let mut file = SubtreeFile::parse(bytes).map_err(permanent)?;

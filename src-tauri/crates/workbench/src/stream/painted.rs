@@ -15,7 +15,7 @@ use tegel_raster::{Description, Grid, TILE_SIDE, Texels, TileKey};
 use tegel_render::{
     Backdrop, Frame, Gpu, GpuContent, Highlight, Item, MapLayer, MapTile, Renderer,
 };
-use tegel_sources::{Answer, Raster, SourceError, SourceErrorKind, VectorTiles};
+use tegel_sources::{Answer, Raster, SourceError, VectorTiles};
 use tegel_style::{Chain, Styler};
 use tokio::sync::OnceCell;
 
@@ -138,13 +138,7 @@ struct Easel {
 struct Painting(Description, Arc<Easel>);
 
 fn failed(problem: Problem) -> SourceError {
-    SourceError {
-        kind: SourceErrorKind::Other,
-        message: problem.message,
-        place: None,
-        help: None,
-        fetch: None,
-    }
+    SourceError::new(problem.message)
 }
 
 /// The vector tile that holds a raster tile, then those whose lines and circles may reach into it.
