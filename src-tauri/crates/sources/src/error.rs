@@ -6,6 +6,7 @@ use tegel_tiler::TilerError;
 
 /// The kinds of failure that callers treat differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum SourceErrorKind {
     /// There is no such file or resource.
     Missing,
@@ -25,6 +26,7 @@ pub enum SourceErrorKind {
 
 /// A failure, in words for the user. It holds no secret.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct SourceError {
     /// What kind of failure it is.
     pub kind: SourceErrorKind,

@@ -42,6 +42,7 @@ pub struct FeatureInfo {
 
 /// The description of an input.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[non_exhaustive]
 pub struct Info {
     /// Its format or protocol, such as `geojson`, `laz`, `geotiff`, `wms` or `3dtiles`.
     pub kind: String,
