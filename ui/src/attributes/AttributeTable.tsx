@@ -56,6 +56,7 @@ const EVERYTHING: FeatureQuery = {
 
 function flyTo({ target }: FeatureRow) {
   if (target) send("flyTo", { target });
+  else notify("info", "This feature has no geometry in these tiles");
 }
 
 const rowMenu = (row: FeatureRow): MenuItems => [
