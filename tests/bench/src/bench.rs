@@ -12,6 +12,9 @@ use anyhow::{Context, Result, ensure};
 pub const HOME: &str = "home";
 pub const OUT: &str = "out";
 
+/// A program that has run for this many seconds in all is not run again.
+const PATIENCE: f64 = 30.0;
+
 pub struct Bench {
     judges: PathBuf,
     work: PathBuf,
@@ -36,7 +39,7 @@ impl fmt::Display for Timing {
             self.memory / 1e6
         )?;
         if self.written > 0.0 {
-            write!(out, ", {:.0} MB written", self.written / 1e6)?;
+            write!(out, ", {:.1} MB written", self.written / 1e6)?;
         }
         Ok(())
     }
@@ -143,12 +146,21 @@ impl Bench {
         self.run(line)
     }
 
-    /// Runs two lines in turn, and gives the median of each.
-    pub fn in_turn(&self, [first, second]: [&str; 2], caches: &[&str]) -> Result<[Timing; 2]> {
-        let pairs =
-            (0..self.runs).map(|_| Ok((self.cold(first, caches)?, self.cold(second, caches)?)));
-        let (first, second): (Vec<_>, Vec<_>) = pairs.collect::<Result<_>>()?;
-        Ok([first, second].map(|runs| median(runs, |run| run.seconds)))
+    /// Runs the lines in turn, each until it has had its runs or its time, and gives their medians.
+    pub fn in_turn<const N: usize>(
+        &self,
+        lines: [&str; N],
+        caches: &[&str],
+    ) -> Result<[Timing; N]> {
+        let mut timings = lines.map(|_| Vec::<Timing>::new());
+        for _ in 0..self.runs {
+            for (line, runs) in lines.iter().zip(&mut timings) {
+                if runs.iter().map(|run| run.seconds).sum::<f64>() < PATIENCE {
+                    runs.push(self.cold(line, caches)?);
+                }
+            }
+        }
+        Ok(timings.map(|runs| median(runs, |run| run.seconds)))
     }
 
     /// Runs ours and theirs in turn, and prints the medians.

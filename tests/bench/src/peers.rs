@@ -8,20 +8,14 @@ use crate::bench::{Bench, OUT, median, row};
 const CLOUD: &str = "cloud-20000000.las";
 
 pub fn footprints(bench: &Bench) -> Result<()> {
-    for (count, work) in [
-        (100_000, "100,000 footprints"),
-        (1_000_000, "1,000,000 footprints"),
-    ] {
-        let input = bench.footprints(count)?;
-        // The driver makes a folder of that name, with the file in it.
-        bench.race(
-            work,
-            &format!("tegel build {input} -o {OUT}"),
-            &format!("ogr2ogr -f FlatGeobuf {OUT} {input}"),
-            &[],
-        )?;
-    }
-    Ok(())
+    let input = bench.footprints(1_000_000)?;
+    // The driver makes a folder of that name, with the file in it.
+    bench.race(
+        "1,000,000 footprints",
+        &format!("tegel build {input} -o {OUT}"),
+        &format!("ogr2ogr -f FlatGeobuf {OUT} {input}"),
+        &[],
+    )
 }
 
 /// Makes the input, and gives it with the flags of its build. So do the next two.
@@ -67,49 +61,6 @@ pub fn mesh(bench: &Bench) -> Result<()> {
         &format!("obj2tiles mesh.obj {OUT} --lon 4.9 --lat 52.37 --no-viewer"),
         &[],
     )
-}
-
-/// `cesium-check` opens a tileset once, and closes in on it over several views. Tegel draws the
-/// first of those, and then all of them, opening the tileset anew for each.
-pub fn picture(bench: &Bench) -> Result<()> {
-    let input = bench.footprints(100_000)?;
-    bench.run(&format!("tegel build {input} -o pictured --force"))?;
-    let check = |_| bench.cold("cesium-check.mjs pictured/tileset.json --timeout 900", &[]);
-    let theirs = median((0..bench.runs).map(check).collect::<Result<_>>()?, |run| {
-        run.seconds
-    });
-    let report: Value = serde_json::from_str(&theirs.stdout)?;
-    let [lon, lat, height]: [f64; 3] = serde_json::from_value(report["centre"].clone())?;
-    let draw = |view: &Value| {
-        // It looks along (−0.3, 0.6, −0.75) in east, north and up.
-        let back = view["range"].as_f64().context("no range")? / 1.006;
-        let lon = lon + 0.3 * back / (111_320.0 * lat.to_radians().cos());
-        let (lat, height) = (lat - 0.6 * back / 111_320.0, height + 0.75 * back);
-        let line = format!(
-            "tegel render pictured -o picture.png --force --no-basemap --size 800x600 --fov 55 --view {lon},{lat},{height},-26.6,-48.2"
-        );
-        let runs = (0..bench.runs).map(|_| Ok(bench.cold(&line, &[])?.seconds));
-        Ok(median(runs.collect::<Result<_>>()?, |&seconds| seconds))
-    };
-    let views = report["views"].as_array().context("no views")?;
-    let ours: Vec<f64> = views.iter().map(draw).collect::<Result<_>>()?;
-    let beside = format!(
-        "cesium-check, {} views: {:.2} s",
-        views.len(),
-        theirs.seconds
-    );
-    for (work, seconds) in [
-        ("opening 100,000 buildings to a settled picture", ours[0]),
-        ("the same, once for each of those views", ours.iter().sum()),
-    ] {
-        row(
-            work,
-            format!("{seconds:.2} s"),
-            &beside,
-            theirs.seconds / seconds,
-        );
-    }
-    Ok(())
 }
 
 pub fn validation(bench: &Bench) -> Result<()> {

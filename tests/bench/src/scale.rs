@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use crate::bench::{Bench, HOME, OUT, median, row};
+use crate::bench::{Bench, HOME, OUT, row};
 use crate::live::SCREEN;
 use crate::peers;
 use crate::studio::Studio;
@@ -75,8 +75,7 @@ fn grow(bench: &Bench) -> Result<()> {
     let line = format!("tegel build {LARGE} -o {OUT} --memory 1G --compress meshopt");
     let measure = |copies| {
         multiply(bench, copies)?;
-        let runs = (0..bench.runs).map(|_| bench.cold(&line, &[]));
-        anyhow::Ok(median(runs.collect::<Result<_>>()?, |run| run.seconds))
+        bench.in_turn([&line], &[]).map(|[median]| median)
     };
     let (small, large) = (measure(1)?, measure(10)?);
     let growth = large.seconds / small.seconds;

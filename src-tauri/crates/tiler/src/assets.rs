@@ -12,6 +12,7 @@ use tegel_content::{Content, FeatureIds, Image, Primitive, Topology};
 
 use crate::{
     Import, Progress, Recipe, Rings, TextureStore, TilerError,
+    atlas::MAX_SIDE,
     import::record::{Record, texture_key},
 };
 
@@ -19,8 +20,6 @@ use crate::{
 const IMAGES: &str = "images.json";
 /// How many of the missing images a warning names.
 const LISTED: usize = 20;
-/// No image in a tile is wider or higher.
-const MAX_SIDE: u32 = 4096;
 /// A model may have this many vertices, as every tile carries a copy.
 const MOST_VERTICES: u64 = 1_000_000;
 /// A scale beyond this is taken for a mistake in the data.

@@ -7,7 +7,52 @@ use tegel_tileset::{
 
 use crate::{Recipe, Refinement, Scheme, TilerError, TreeForm, plan::Node};
 
-const TILESET: &str = "tileset.json";
+pub(crate) const TILESET: &str = "tileset.json";
+/// A parent's error is at least this many times its children's.
+pub(crate) const ERROR_STEP: f64 = 1.25;
+
+/// The tileset of any kind of tree, whose `root` is `diagonal` metres across before a placement
+/// scales it by `scale`.
+pub(crate) fn tileset_of(root: Tile, diagonal: f64, scale: f64, credit: Option<&str>) -> Tileset {
+    // Drawing nothing leaves out the whole; viewers then show it from 4 pixels across.
+    let error = (4.0 * diagonal).max(2.0 * root.geometric_error.unwrap_or(0.0));
+    let schema =
+        (root.implicit_tiling.as_ref()).map(|_| SubtreeWriter::schema(&root.bounding_volume));
+    let mut tileset = Tileset::new((error * scale.max(1.0)).max(512.0).ceil(), root);
+    tileset.schema = schema;
+    if let Some(credit) = credit {
+        let extras = serde_json::json!({ "copyright": credit });
+        tileset.asset.other.insert("extras".into(), extras);
+    }
+    tileset
+}
+
+/// The subtree file that starts at `top`. `describe` gives a tile's place, volume and error.
+pub(crate) fn subtree_of<'a, T, C: IntoIterator<Item = &'a T>>(
+    tiling: &ImplicitTiling,
+    top: &'a T,
+    describe: impl Fn(&T) -> (TileCoord, BoundingVolume, f64),
+    children: impl Fn(&'a T) -> C,
+) -> Result<Vec<u8>, TilerError> {
+    let (first, ..) = describe(top);
+    let (mut writer, mut stack) = (SubtreeWriter::new(tiling, first), vec![top]);
+    while let Some(tile) = stack.pop() {
+        let (coord, volume, error) = describe(tile);
+        if coord.level == first.level + tiling.subtree_levels {
+            writer.add_child_subtree(coord);
+            continue;
+        }
+        writer.add_tile(SubtreeTile {
+            coord,
+            has_content: true,
+            bounds: Some((volume, error)),
+        });
+        stack.extend(children(tile));
+    }
+    writer
+        .finish()
+        .map_err(|error| TilerError::refusal(error, "pass --tiling explicit"))
+}
 
 /// One file of the tileset.
 #[derive(Clone, Copy)]
@@ -104,23 +149,12 @@ impl Layout {
             }
             None => self.explicit(root),
         };
-        // Drawing nothing leaves out the whole; viewers then show it from 4 pixels across.
-        let error = (4.0 * root.extent.diagonal())
-            .max(2.0 * root.error)
-            .max(512.0)
-            .ceil();
-        let mut tileset = Tileset::new(error, tile.with_refine(self.refine));
-        tileset.schema = self
-            .implicit
-            .as_ref()
-            .map(|_| SubtreeWriter::schema(&volume(root)));
-        if let Some(copyright) = copyright {
-            tileset.asset.other.insert(
-                "extras".into(),
-                serde_json::json!({ "copyright": copyright }),
-            );
-        }
-        tileset
+        tileset_of(
+            tile.with_refine(self.refine),
+            root.extent.diagonal(),
+            1.0,
+            copyright,
+        )
     }
 
     fn explicit(&self, node: &Node) -> Tile {
@@ -139,23 +173,8 @@ impl Layout {
             .implicit
             .as_ref()
             .ok_or_else(|| TilerError::NoSuchFile("of subtrees".into()))?;
-        let mut writer = SubtreeWriter::new(tiling, top.coord);
-        let mut stack = vec![top];
-        while let Some(node) = stack.pop() {
-            if node.coord.level == top.coord.level + tiling.subtree_levels {
-                writer.add_child_subtree(node.coord);
-            } else {
-                writer.add_tile(SubtreeTile {
-                    coord: node.coord,
-                    has_content: true,
-                    bounds: Some((volume(node), node.error)),
-                });
-                stack.extend(&node.children);
-            }
-        }
-        writer
-            .finish()
-            .map_err(|error| TilerError::refusal(error, "pass --tiling explicit"))
+        let describe = |node: &Node| (node.coord, volume(node), node.error);
+        subtree_of(tiling, top, describe, |node| &node.children)
     }
 }
 

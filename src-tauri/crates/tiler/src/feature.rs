@@ -44,7 +44,7 @@ impl Feature {
             };
             let position = |&[lon, lat, height]: &[f64; 3]| {
                 let lon = if lon.abs() > 180.0 {
-                    lon - 360.0 * (lon / 360.0).round()
+                    crate::around(lon, 0.0)
                 } else {
                     lon
                 };

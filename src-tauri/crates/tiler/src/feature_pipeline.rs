@@ -144,23 +144,18 @@ impl Pipeline for FeaturePipeline {
     }
 
     fn cook(&self, path: &str) -> Result<Cooked, TilerError> {
-        let document = |bytes| Cooked {
-            bytes,
-            ..Cooked::default()
-        };
         Ok(match self.find(path)? {
-            File::Tileset => document(
-                self.layout
-                    .tileset(
-                        &self.plan.root,
-                        self.recipe
-                            .credit(self.import.origin().copyright.as_deref())
-                            .as_deref(),
-                    )
-                    .to_json()
-                    .into_bytes(),
-            ),
-            File::Subtree(node) => document(self.layout.subtree(node)?),
+            File::Tileset => {
+                let credit = self
+                    .recipe
+                    .credit(self.import.origin().copyright.as_deref());
+                Cooked::document(
+                    self.layout
+                        .tileset(&self.plan.root, credit.as_deref())
+                        .to_json(),
+                )
+            }
+            File::Subtree(node) => Cooked::document(self.layout.subtree(node)?),
             File::Content(node) => self.ingredients(node)?.cook()?,
         })
     }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::{
     Import, Recipe, Rings, TilerError, Tiling,
-    import::record::{PartKind, TURN, UNITS_PER_DEGREE},
+    import::record::{Entry, PartKind, TURN, UNITS_PER_DEGREE, union},
 };
 
 /// How many boxes each box of the index holds.
@@ -48,30 +48,20 @@ pub struct Footprints {
     levels: Vec<Vec<[i32; 4]>>,
 }
 
-fn union(a: [i32; 4], b: [i32; 4]) -> [i32; 4] {
-    [
-        a[0].min(b[0]),
-        a[1].min(b[1]),
-        a[2].max(b[2]),
-        a[3].max(b[3]),
-    ]
-}
-
 impl Import {
     /// Whether all features lie on the ellipsoid, with nothing in `recipe` to raise them.
     pub fn is_flat(&self, recipe: &Recipe) -> Result<bool, TilerError> {
-        if recipe.clamp.is_some() || self.entries().iter().any(|it| it.heights[1].abs() > 1e-3) {
+        if recipe.clamp.is_some() || recipe.instance.is_some() && self.has_points() {
             return Ok(false);
         }
         let heights = self.heights(&recipe.height_field)?;
-        let is_raised = |place: usize| {
+        let is_raised = |(place, entry): (usize, &Entry)| {
             let stated = heights.as_ref().map(|heights| heights[place]);
             let stated = stated.filter(|height| !height.is_nan());
-            self.entries()[place].is_extrudable()
-                && stated.map_or(recipe.default_height, f64::from) > 0.0
+            let extrusion = stated.map_or(recipe.default_height, f64::from);
+            entry.heights[1].abs() > 1e-3 || entry.is_extrudable() && extrusion > 0.0
         };
-        let has_models = recipe.instance.is_some() && self.has_points();
-        Ok(!has_models && !(0..self.entries().len()).any(is_raised))
+        Ok(!self.entries().iter().enumerate().any(is_raised))
     }
 }
 

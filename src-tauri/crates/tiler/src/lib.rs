@@ -4,10 +4,12 @@
 //! 2. [`Tiling::new`] plans a tile tree from the import's index and a [`Recipe`].
 //! 3. [`Tiling::cook`] makes any one file of the tileset, as a pure function of those two.
 //!
-//! This crate knows no source format.
+//! This crate knows no source format. It is internal to Tegel: only what another crate re-exports
+//! is promised.
 
 mod assets;
 mod atlas;
+mod baking;
 mod cloud;
 mod cook;
 mod documents;
@@ -22,15 +24,18 @@ mod model;
 mod output;
 mod pile;
 mod plan;
+mod positioned;
 mod progress;
 mod recipe;
+mod staging;
 mod tiling;
 
 pub use tegel_content::encode::{Cell, Compression, TextureFormat};
 
+use self::atlas::{Detail, TextureStore, coarsest_texel, repack};
 pub use self::{
     assets::{Assets, InstanceModel, Textures},
-    atlas::{Detail, TextureStore, coarsest_texel, repack},
+    baking::{Baking, Hook},
     cloud::{CloudImporter, CloudOrigin, PointCloud, ScanPoint},
     cook::Cooked,
     error::TilerError,
@@ -44,8 +49,7 @@ pub use self::{
     model::{Model, ModelFrame, ModelImporter, ModelOrigin, Vertex},
     progress::{Progress, ProgressSnapshot, Stage},
     recipe::{
-        Baking, Elevation, HeightRef, Hook, Recipe, Refinement, Scheme, Surfaces, TileFormat,
-        TreeForm, Up,
+        Elevation, HeightRef, Recipe, Refinement, Scheme, Surfaces, TileFormat, TreeForm, Up,
     },
     tiling::{Estimate, ExportFile, Features, Pipeline, Tiling, Totals},
 };
@@ -55,3 +59,8 @@ const MAX_HEIGHT: f64 = 1e6;
 
 /// Metres in a degree of latitude, near enough for sizes and ranks.
 const METRES_PER_DEGREE: f64 = 111_320.0;
+
+/// The same meridian as `lon`, within half a turn of `middle`.
+fn around(lon: f64, middle: f64) -> f64 {
+    lon - 360.0 * ((lon - middle) / 360.0).round()
+}

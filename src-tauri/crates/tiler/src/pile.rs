@@ -9,6 +9,8 @@ use std::{
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut, zeroed_vec};
 
+use crate::positioned::read_at;
+
 /// Items that are read or written at a time.
 const BATCH: usize = 16_384;
 
@@ -17,17 +19,6 @@ pub(crate) struct Pile<T> {
     file: Option<File>,
     written: u64,
     held: Vec<T>,
-}
-
-impl<T> From<Vec<T>> for Pile<T> {
-    fn from(held: Vec<T>) -> Self {
-        Self {
-            capacity: usize::MAX,
-            file: None,
-            written: 0,
-            held,
-        }
-    }
 }
 
 impl<T: Pod> Pile<T> {
@@ -132,25 +123,4 @@ impl<T: Pod> Pile<T> {
         })?;
         Ok(all)
     }
-}
-
-#[cfg(unix)]
-pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(windows)]
-pub(crate) fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
-    let mut done = 0;
-    while done < buffer.len() {
-        match std::os::windows::fs::FileExt::seek_read(
-            file,
-            &mut buffer[done..],
-            offset + done as u64,
-        )? {
-            0 => return Err(io::ErrorKind::UnexpectedEof.into()),
-            read => done += read,
-        }
-    }
-    Ok(())
 }

@@ -199,6 +199,32 @@ fn a_plan_that_is_made_on_disk_is_the_same() {
 }
 
 #[test]
+fn a_plan_does_not_depend_on_those_before_it() {
+    let (text, studio) = (collection(&city(100, 5.0)), Studio::new());
+    let input = studio.write("input.geojson", &text);
+    let (mut settings, mut open) = (json!({ "maxFeatures": 12 }), Vec::new());
+    for (name, value) in [
+        ("maxFeatures", json!(12)),
+        ("scheme", json!("kd")),
+        ("heightField", json!("none")),
+        ("defaultHeight", json!(300)),
+        ("bbox", json!([5.0, 52.0, 5.02, 52.02])),
+    ] {
+        settings[name] = value;
+        let recipe = recipe(settings.clone());
+        // The earlier sources keep their import open, with all that it remembers.
+        let source = studio.open(&input, &recipe).unwrap();
+        let fresh = Studio::new();
+        let expected = fresh.tile(&text, &recipe).files().unwrap();
+        assert!(
+            source.tiling().unwrap().files().unwrap() == expected,
+            "{name}"
+        );
+        open.push(source);
+    }
+}
+
+#[test]
 fn editing_one_feature_changes_the_key_and_bytes_of_one_tile() {
     let (studio, recipe) = (
         Studio::new(),

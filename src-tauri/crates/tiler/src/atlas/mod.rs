@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use tegel_content::{Content, Material, TextureRef};
 
-pub use self::store::TextureStore;
+pub(crate) use self::store::TextureStore;
 use self::{
     charts::{Charts, Cut},
     pages::{Guest, pack},
@@ -17,11 +17,11 @@ use self::{
 use crate::TilerError;
 
 /// No image in a tile is wider or higher.
-const MAX_SIDE: u32 = 4096;
+pub(crate) const MAX_SIDE: u32 = 4096;
 
 /// How much of its textures a tile carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Detail {
+pub(crate) enum Detail {
     /// All, as far as an image of 4,096² holds it.
     Full,
     /// About this many texels at most, and the finest texture at least halved.
@@ -70,7 +70,7 @@ fn survey(content: &Content, store: &TextureStore, detail: Detail) -> Vec<Option
 }
 
 /// The side in metres of the largest texel that [`repack`] would make by reducing; else 0.
-pub fn coarsest_texel(content: &Content, store: &TextureStore, detail: Detail) -> f64 {
+pub(crate) fn coarsest_texel(content: &Content, store: &TextureStore, detail: Detail) -> f64 {
     let texels = survey(content, store, detail)
         .into_iter()
         .flatten()
@@ -85,7 +85,7 @@ pub fn coarsest_texel(content: &Content, store: &TextureStore, detail: Detail) -
 ///
 /// Primitives that come to share an atlas are merged, and unused materials are dropped. Feature
 /// ids must be absent or per vertex.
-pub fn repack(
+pub(crate) fn repack(
     content: &mut Content,
     store: &TextureStore,
     detail: Detail,

@@ -3,14 +3,13 @@
 use std::{
     collections::{HashMap, hash_map::Entry},
     fs::{self, File},
-    io::{self, Read, Seek, SeekFrom, Write},
+    io::{self, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
 };
 
-use parking_lot::Mutex;
 use tegel_content::{Image, TextureRef, Wrap};
 
-use crate::TilerError;
+use crate::{TilerError, positioned::read_at};
 
 const TEXELS: &str = "texels";
 const SIZES: &str = "textures.json";
@@ -20,9 +19,9 @@ const BLOCK: u32 = 64;
 const KEPT_BLOCKS: usize = 1024;
 
 /// The images of one import, of any number and size.
-pub struct TextureStore {
+pub(crate) struct TextureStore {
     folder: PathBuf,
-    file: Mutex<File>,
+    file: File,
     /// Where each image begins, and its size.
     images: Vec<(u64, [u32; 2])>,
 }
@@ -40,7 +39,7 @@ impl TextureStore {
         let file = File::create_new(folder.join(TEXELS)).map_err(TilerError::cache(folder))?;
         Ok(Self {
             folder: folder.into(),
-            file: file.into(),
+            file,
             images: Vec::new(),
         })
     }
@@ -50,7 +49,7 @@ impl TextureStore {
         let open = || {
             Ok(Self {
                 folder: folder.into(),
-                file: File::open(folder.join(TEXELS))?.into(),
+                file: File::open(folder.join(TEXELS))?,
                 images: serde_json::from_slice(&fs::read(folder.join(SIZES))?)?,
             })
         };
@@ -59,7 +58,7 @@ impl TextureStore {
 
     /// Stores an image with its reductions. The answer is its [`TextureRef::image`].
     pub fn add(&mut self, image: &Image) -> Result<usize, TilerError> {
-        let file = self.file.get_mut();
+        let file = &mut self.file;
         let mut write = || {
             let start = file.seek(SeekFrom::End(0))?;
             let mut reduced = None;
@@ -84,19 +83,19 @@ impl TextureStore {
     }
 
     /// The size of an image that is halved `level` times.
-    pub(crate) fn size(&self, image: usize, level: u32) -> [u32; 2] {
+    pub fn size(&self, image: usize, level: u32) -> [u32; 2] {
         self.images[image]
             .1
             .map(|side| (side >> level.min(31)).max(1))
     }
 
     /// The first level of `image` that is within `side` each way.
-    pub(crate) fn level_within(&self, image: usize, side: u32) -> u32 {
+    pub fn level_within(&self, image: usize, side: u32) -> u32 {
         let fits = |&level: &u32| self.size(image, level).iter().all(|&own| own <= side);
         (0..32).find(fits).unwrap_or(31)
     }
 
-    pub(crate) fn reader(&self) -> TextureReader<'_> {
+    pub fn reader(&self) -> TextureReader<'_> {
         TextureReader {
             store: self,
             blocks: HashMap::new(),
@@ -140,10 +139,8 @@ impl TextureReader<'_> {
                 let area = |[width, height]: [u32; 2]| u64::from(width) * u64::from(height);
                 let above: u64 = (0..level).map(|level| area(store.size(image, level))).sum();
                 let before = above + area([width, top]) + area([left, down]);
-                let (mut bytes, mut file) =
-                    (vec![0; (across * down * 4) as usize], store.file.lock());
-                file.seek(SeekFrom::Start(store.images[image].0 + 4 * before))
-                    .and_then(|_| file.read_exact(&mut bytes))
+                let mut bytes = vec![0; (across * down * 4) as usize];
+                read_at(&store.file, &mut bytes, store.images[image].0 + 4 * before)
                     .map_err(TilerError::cache(&store.folder))?;
                 slot.insert(bytes)
             }

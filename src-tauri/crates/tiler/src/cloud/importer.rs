@@ -1,26 +1,19 @@
 //! Takes a cloud's points in the source's order, and leaves its octree in the cache.
 
-use std::{
-    fs::{self, File},
-    io,
-    path::{Path, PathBuf},
-};
-
-use tempfile::TempDir;
+use std::{fs::File, path::Path};
 
 use super::{
     Bounds, CloudOrigin, MANIFEST, Manifest, POINTS, Pile, PointCloud, ScanPoint, octree::Grower,
     sampler::Cube,
 };
-use crate::{Progress, Recipe, Stage, TilerError};
+use crate::{Progress, Recipe, Stage, TilerError, staging::Staging};
 
 /// Dividing holds a tile's points twice, and the allocator is slow to give memory back.
 const COPIES: usize = 4;
 
 /// Makes a [`PointCloud`].
 pub struct CloudImporter {
-    destination: PathBuf,
-    staging: TempDir,
+    staging: Staging,
     capacity: usize,
     pile: Pile,
     bounds: Bounds,
@@ -33,13 +26,9 @@ pub struct CloudImporter {
 impl CloudImporter {
     /// An import into `destination` of about `expected` points, which works in `memory` bytes.
     pub fn new(destination: &Path, expected: u64, memory: usize) -> Result<Self, TilerError> {
-        let parent = destination.parent().unwrap_or(destination);
-        let staging =
-            fs::create_dir_all(parent).and_then(|()| TempDir::with_prefix_in("staging-", parent));
         let capacity = memory / (COPIES * size_of::<ScanPoint>());
         Ok(Self {
-            destination: destination.into(),
-            staging: staging.map_err(TilerError::cache(parent))?,
+            staging: Staging::beside(destination)?,
             capacity,
             pile: Pile::new(expected, capacity),
             bounds: Bounds::EMPTY,
@@ -124,17 +113,6 @@ impl CloudImporter {
                 .collect(),
             root: root.map_err(TilerError::cache(folder))?,
         };
-        let publish = || {
-            fs::write(folder.join(MANIFEST), serde_json::to_vec(&manifest)?)?;
-            // Another process finished the same import first, or a damaged one is in the way.
-            if fs::rename(folder, &self.destination).is_err()
-                && PointCloud::open(&self.destination).is_none()
-            {
-                fs::remove_dir_all(&self.destination)?;
-                fs::rename(folder, &self.destination)?;
-            }
-            PointCloud::open(&self.destination).ok_or_else(|| io::Error::other("it is incomplete"))
-        };
-        publish().map_err(TilerError::cache(&self.destination))
+        self.staging.publish(MANIFEST, &manifest, PointCloud::open)
     }
 }

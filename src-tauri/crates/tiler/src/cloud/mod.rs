@@ -8,19 +8,17 @@ mod sampler;
 
 use std::{
     fs::{self, File},
-    io::{Read, Seek, SeekFrom},
     path::{Path, PathBuf},
 };
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3};
-use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use tegel_content::encode::Cloud;
 use tegel_geo::{Geodetic, OrientedBox};
 
 pub use self::importer::CloudImporter;
-use crate::{Field, FieldType, TilerError};
+use crate::{Field, FieldType, TilerError, around, positioned::read_at};
 
 /// Points in order, in memory or on disk.
 type Pile = crate::pile::Pile<ScanPoint>;
@@ -130,7 +128,7 @@ struct Manifest {
 pub struct PointCloud {
     manifest: Manifest,
     folder: PathBuf,
-    points: Mutex<File>,
+    points: File,
 }
 
 impl PointCloud {
@@ -147,7 +145,7 @@ impl PointCloud {
         (manifest.format == Self::FORMAT && is_whole).then(|| Self {
             manifest,
             folder: folder.into(),
-            points: points.into(),
+            points,
         })
     }
 
@@ -222,18 +220,10 @@ impl PointCloud {
     }
 
     fn read(&self, node: &Node) -> Result<Vec<ScanPoint>, TilerError> {
-        let (mut points, mut file) = (
-            vec![ScanPoint::zeroed(); node.count as usize],
-            self.points.lock(),
-        );
-        file.seek(SeekFrom::Start(node.first * size_of::<ScanPoint>() as u64))
-            .and_then(|_| file.read_exact(bytemuck::cast_slice_mut(&mut points)))
+        let mut points = bytemuck::zeroed_vec(node.count as usize);
+        let offset = node.first * size_of::<ScanPoint>() as u64;
+        read_at(&self.points, bytemuck::cast_slice_mut(&mut points), offset)
             .map_err(TilerError::cache(&self.folder))?;
         Ok(points)
     }
-}
-
-/// The same meridian, within half a turn of `middle`.
-fn around(lon: f64, middle: f64) -> f64 {
-    lon - 360.0 * ((lon - middle) / 360.0).round()
 }

@@ -4,14 +4,11 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 use serde_json::{Map, Value};
-use tegel_content::{
-    color,
-    encode::{Cloud, CloudPoint},
-};
+use tegel_content::encode::{Cloud, CloudPoint};
 use tegel_geo::Geodetic;
 
 use super::{Manifest, ScanPoint};
-use crate::Baking;
+use crate::{Baking, baking::tinted};
 
 /// The greys of the weakest and the strongest echoes. Neither is dark, so that a style's colour shows.
 const GREYS: [u32; 2] = [110, 245];
@@ -57,12 +54,7 @@ pub(super) fn points(
                 .entry((point.intensity, point.class()))
                 .or_insert_with(|| hook.call(&properties))
         {
-            let times = |part: usize| {
-                color::srgb_byte(
-                    (color::linear((colour[part] >> 8) as u8) * color::linear(tint[part])).into(),
-                )
-            };
-            colour = [times(0), times(1), times(2), tint[3]].map(widen);
+            colour = tinted(colour.map(|channel| (channel >> 8) as u8), tint).map(widen);
         }
         points.push(CloudPoint {
             position: (position - origin).as_vec3().into(),

@@ -5,23 +5,19 @@ use std::{collections::HashMap, sync::Arc};
 use glam::{DMat4, DVec3};
 use tegel_content::encode::{Cloud, Compression, DRACO_POINTS};
 use tegel_geo::{BoundingVolume, OrientedBox};
-use tegel_tileset::{
-    ImplicitTiling, Refine, Subdivision, SubtreeTile, SubtreeWriter, Tile, TileCoord, Tileset,
-};
+use tegel_tileset::{ImplicitTiling, Refine, Subdivision, Tile, TileCoord, Tileset};
 
 use super::{Node, PointCloud, paint, sampler::Cube};
 use crate::{
     Baking, Cooked, Estimate, Pipeline, Recipe, Refinement, Scheme, TileFormat, TilerError, Tiling,
     TreeForm,
+    documents::{ERROR_STEP, TILESET, subtree_of, tileset_of},
 };
 
-const TILESET: &str = "tileset.json";
 const SUBTREES: &str = "subtrees/{level}/{x}_{y}_{z}.subtree";
 const SUBTREE_LEVELS: u32 = 4;
 /// At a viewer's usual limit of 16 pixels, points are then under 3 pixels apart.
 const ERROR_PER_SPACING: f64 = 6.0;
-/// A parent's error is at least this many times its children's.
-const ERROR_STEP: f64 = 1.25;
 /// A cloud with a frame of its own is moved to its origin if it is farther from it than this.
 const FAR_FROM_ORIGIN: f64 = 10_000.0;
 
@@ -193,25 +189,11 @@ impl CloudPipeline {
                 root
             }
         };
-        let error = (4.0 * low.distance(high))
-            .max(2.0 * top.error)
-            .max(512.0)
-            .ceil();
-        let mut tileset = Tileset::new(
-            error,
-            root.with_refine(Refine::Add)
-                .with_transform(self.transform()),
-        );
-        tileset.schema = self
-            .implicit
-            .as_ref()
-            .map(|_| SubtreeWriter::schema(&tileset.root.bounding_volume));
-        if let Some(credit) = self.recipe.credit(None) {
-            tileset
-                .asset
-                .other
-                .insert("extras".into(), serde_json::json!({ "copyright": credit }));
-        }
+        let root = root
+            .with_refine(Refine::Add)
+            .with_transform(self.transform());
+        let credit = self.recipe.credit(None);
+        let mut tileset = tileset_of(root, low.distance(high), 1.0, credit.as_deref());
         if (self.recipe.format, self.recipe.compress) == (TileFormat::Legacy, Compression::Draco) {
             tileset.extensions_used.push(DRACO_POINTS.into());
             tileset.extensions_required.push(DRACO_POINTS.into());
@@ -220,23 +202,10 @@ impl CloudPipeline {
     }
 
     fn subtree(&self, tiling: &ImplicitTiling, top: &Planned) -> Result<Vec<u8>, TilerError> {
-        let (mut writer, mut stack) = (SubtreeWriter::new(tiling, top.coord), vec![top]);
-        while let Some(tile) = stack.pop() {
-            if tile.coord.level == top.coord.level + tiling.subtree_levels {
-                writer.add_child_subtree(tile.coord);
-                continue;
-            }
-            let bounds = Some((self.volume(self.corners(tile)), tile.error));
-            writer.add_tile(SubtreeTile {
-                coord: tile.coord,
-                has_content: true,
-                bounds,
-            });
-            stack.extend(tile.children.iter().map(|&child| &self.tiles[child]));
-        }
-        writer
-            .finish()
-            .map_err(|error| TilerError::refusal(error, "pass --tiling explicit"))
+        let describe = |tile: &Planned| (tile.coord, self.volume(self.corners(tile)), tile.error);
+        subtree_of(tiling, top, describe, |tile| {
+            tile.children.iter().map(|&child| &self.tiles[child])
+        })
     }
 
     fn content(&self, tile: &Planned) -> Result<Cooked, TilerError> {
@@ -321,16 +290,12 @@ impl Pipeline for CloudPipeline {
     }
 
     fn cook(&self, path: &str) -> Result<Cooked, TilerError> {
-        let document = |bytes| Cooked {
-            bytes,
-            ..Cooked::default()
-        };
         if path == TILESET {
-            return Ok(document(self.tileset().to_json().into_bytes()));
+            return Ok(Cooked::document(self.tileset().to_json()));
         }
         match (self.find(path)?, &self.implicit) {
             (&File::Subtree(top), Some(tiling)) => {
-                self.subtree(tiling, &self.tiles[top]).map(document)
+                self.subtree(tiling, &self.tiles[top]).map(Cooked::document)
             }
             (&(File::Content(tile) | File::Subtree(tile)), _) => self.content(&self.tiles[tile]),
         }

@@ -6,8 +6,8 @@ use glam::{DMat3, DMat4, DVec3};
 use tegel_content::{AlphaMode, Content, FeatureIds, Instance, Material, Primitive, TextureRef};
 use tegel_geo::Geodetic;
 
-use super::{shape::Shaper, tinted};
-use crate::{Detail, InstanceModel, Rings, Textures, TilerError, repack};
+use super::shape::Shaper;
+use crate::{Detail, InstanceModel, Rings, Textures, TilerError, baking::tinted, repack};
 
 const WHITE: [u8; 4] = [u8::MAX; 4];
 

@@ -17,6 +17,7 @@ use self::{
 use crate::{
     Assets, Baking, Detail, Import, METRES_PER_DEGREE, Recipe, TilerError,
     assets::Pose,
+    baking::tinted,
     import::{
         Records,
         record::{Entry, PartKind, UNITS_PER_DEGREE},
@@ -48,6 +49,16 @@ pub struct Cooked {
     pub triangles: u64,
     /// The points in it.
     pub points: u64,
+}
+
+impl Cooked {
+    /// A file that draws nothing.
+    pub(crate) fn document(bytes: impl Into<Vec<u8>>) -> Self {
+        Self {
+            bytes: bytes.into(),
+            ..Self::default()
+        }
+    }
 }
 
 /// Everything that a tile's bytes depend on.
@@ -308,20 +319,4 @@ impl Patches {
             .to_ecef()
             .round()
     }
-}
-
-/// The product of two colours in linear light, as a viewer applies a style.
-pub(crate) fn tinted(own: [u8; 4], tint: [u8; 4]) -> [u8; 4] {
-    let linear = |byte: u8| match f64::from(byte) / 255.0 {
-        encoded @ ..=0.040_45 => encoded / 12.92,
-        encoded => libm::pow((encoded + 0.055) / 1.055, 2.4),
-    };
-    std::array::from_fn(|channel| {
-        let encoded = match linear(own[channel]) * linear(tint[channel]) {
-            _ if channel == 3 => f64::from(own[3]) * f64::from(tint[3]) / (255.0 * 255.0),
-            light @ ..=0.003_130_8 => 12.92 * light,
-            light => 1.055 * libm::pow(light, 1.0 / 2.4) - 0.055,
-        };
-        (encoded * 255.0).round() as u8
-    })
 }

@@ -345,7 +345,7 @@ impl<'a> Batch<'a> {
     }
 
     /// Forgets what was given since the last feature ended.
-    pub fn abandon_feature(&mut self) {
+    fn abandon_feature(&mut self) {
         let draft = &mut self.draft;
         draft.id.clear();
         draft.properties.clear();

@@ -1,13 +1,12 @@
-//! Gathers batches into an import, which appears in the cache whole or not at all.
+//! Gathers batches into an import.
 
 use std::{
-    fs::{self, File},
+    fs::File,
     io::{self, Write},
-    path::{Path, PathBuf},
+    path::Path,
 };
 
 use rayon::prelude::*;
-use tempfile::TempDir;
 
 use super::{
     Batch, FORMAT, INDEX, Import, MANIFEST, Manifest, Origin, RECORDS, Remark,
@@ -16,15 +15,14 @@ use super::{
     record::{Entry, UNITS_PER_DEGREE, renumber_fields},
     sort::{Curve, Piece, Sorter},
 };
-use crate::{Progress, Stage, TilerError};
+use crate::{Progress, Stage, TilerError, staging::Staging};
 
 /// Every skipped feature is counted; this many are also listed.
 const LISTED_REMARKS: usize = 10_000;
 
 /// Takes a source's batches in order. How they were cut does not change the tiles.
 pub struct Importer {
-    destination: PathBuf,
-    staging: TempDir,
+    staging: Staging,
     sorter: Sorter,
     tallies: Tallies,
     id_hashes: Vec<u64>,
@@ -36,12 +34,8 @@ pub struct Importer {
 impl Importer {
     /// Starts an import that will become the folder `destination`, using about `memory` bytes.
     pub fn new(destination: &Path, memory: usize) -> Result<Self, TilerError> {
-        let parent = destination.parent().unwrap_or(Path::new("."));
-        let staging = fs::create_dir_all(parent)
-            .and_then(|()| TempDir::with_prefix_in("staging-", parent))
-            .map_err(TilerError::cache(parent))?;
+        let staging = Staging::beside(destination)?;
         Ok(Self {
-            destination: destination.into(),
             // The rest is for the reader's window, the batches under way and the sort keys.
             sorter: Sorter::new(staging.path(), memory / 2),
             staging,
@@ -153,7 +147,7 @@ impl Importer {
             extent: [west, self.latitudes[0], east, self.latitudes[1]],
             pacific: self.manifest.features > 0 && self.cover.is_pacific(),
         };
-        let manifest = Manifest {
+        let mut manifest = Manifest {
             origin,
             extent: curve.extent,
             id_field: self
@@ -164,21 +158,17 @@ impl Importer {
             fields: self.tallies.list,
             ..self.manifest
         };
-        let written = write_files(self.staging.path(), self.sorter, &curve, manifest, progress);
+        let written = write_files(
+            self.staging.path(),
+            self.sorter,
+            &curve,
+            &mut manifest,
+            progress,
+        );
         progress.advance(0)?;
         written.map_err(TilerError::cache(self.staging.path()))?;
-
-        if let Err(error) = fs::rename(self.staging.path(), &self.destination) {
-            // Another process finished the same import first, or a damaged one is in the way.
-            if let Ok(theirs) = Import::open(&self.destination) {
-                return Ok(theirs);
-            }
-            fs::remove_dir_all(&self.destination)
-                .map_err(|_| error)
-                .and_then(|()| fs::rename(self.staging.path(), &self.destination))
-                .map_err(TilerError::cache(&self.destination))?;
-        }
-        Import::open(&self.destination)
+        self.staging
+            .publish(MANIFEST, &manifest, |folder| Import::open(folder).ok())
     }
 }
 
@@ -186,7 +176,7 @@ fn write_files(
     folder: &Path,
     sorter: Sorter,
     curve: &Curve,
-    mut manifest: Manifest,
+    manifest: &mut Manifest,
     progress: &Progress,
 ) -> io::Result<()> {
     let (mut index, mut records) = (
@@ -203,6 +193,17 @@ fn write_files(
             .map_err(io::Error::other)?;
         index.write_all(bytemuck::cast_slice(&piece.entries))?;
         records.write_all(&piece.records)
-    })?;
-    fs::write(folder.join(MANIFEST), serde_json::to_vec(&manifest)?)
+    })
+}
+
+#[test]
+fn a_layer_has_fewer_than_2_to_the_32_features() {
+    let folder = tempfile::tempdir().expect("a folder");
+    let mut importer = Importer::new(&folder.path().join("import"), 1 << 20).expect("a start");
+    let placement = crate::Placement::new(None, &crate::Recipe::default()).expect("a placement");
+    for (count, fits) in [(u64::from(u32::MAX), true), (1 << 32, false)] {
+        let mut batch = Batch::new(&placement);
+        batch.count = count;
+        assert_eq!(importer.push(batch).is_ok(), fits);
+    }
 }

@@ -6,7 +6,7 @@ use bytemuck::{cast_slice_mut, try_cast_slice, zeroed_vec};
 use memmap2::Mmap;
 
 use super::record::Entry;
-use crate::pile::read_at;
+use crate::positioned::read_at;
 
 /// Entries that are at most this far apart share a read.
 const NEAR: u32 = 64;

@@ -1,6 +1,7 @@
 //! A source's features in the cache: placed on Earth, mended, and sorted along a curve.
 
 mod batch;
+mod derived;
 mod fields;
 mod ground;
 mod importer;
@@ -19,11 +20,8 @@ use std::{
     io,
     ops::Range,
     path::{Path, PathBuf},
-    sync::Arc,
 };
 
-use parking_lot::Mutex;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use tegel_content::encode::ColumnType;
@@ -37,7 +35,8 @@ pub use self::{
     record::Rings,
     tangle::{encloses, turn},
 };
-use crate::{Hook, Recipe, Textures, TilerError, assets::Pose, metres, pile::read_at};
+use crate::{TilerError, plan::Survey, positioned::read_at};
+use derived::Latest;
 use index::Index;
 use record::{Entry, Record, UNITS_PER_DEGREE};
 
@@ -86,9 +85,6 @@ struct Manifest {
     remarks: Vec<Remark>,
 }
 
-/// A value for each feature, kept until one with another name is wanted.
-type Derived<T> = Mutex<Option<(String, Arc<Vec<T>>)>>;
-
 /// An opened import. It never changes, and any number of tilings may share it.
 pub struct Import {
     folder: PathBuf,
@@ -96,10 +92,11 @@ pub struct Import {
     index: Index,
     memory: usize,
     records: File,
-    heights: Derived<f32>,
-    matches: Derived<bool>,
-    scales: Derived<f32>,
-    texels: Derived<f32>,
+    heights: Latest<Vec<f32>>,
+    matches: Latest<Vec<bool>>,
+    scales: Latest<Vec<f32>>,
+    texels: Latest<Vec<f32>>,
+    pub(crate) survey: Latest<Survey>,
 }
 
 /// The records of some features, one after another.
@@ -143,10 +140,11 @@ impl Import {
                 index: Index::open(index)?,
                 memory: usize::MAX,
                 records,
-                heights: Mutex::default(),
-                matches: Mutex::default(),
-                scales: Mutex::default(),
-                texels: Mutex::default(),
+                heights: Latest::default(),
+                matches: Latest::default(),
+                scales: Latest::default(),
+                texels: Latest::default(),
+                survey: Latest::default(),
             })
         };
         open().map_err(TilerError::cache(folder))
@@ -339,76 +337,6 @@ impl Import {
             }
         }
         Ok(Records { entries, bytes })
-    }
-
-    /// Each feature's height by `field`; NaN where it has none.
-    pub(crate) fn heights(&self, field: &str) -> Result<Option<Arc<Vec<f32>>>, TilerError> {
-        let Some(number) = self.field_number(field) else {
-            return Ok(None);
-        };
-        let height = |record: &Record<'_>| record.property(Some(number)).and_then(metres);
-        self.derive(&self.heights, field, |_, record| {
-            height(record).map_or(f32::NAN, |h| h as f32)
-        })
-        .map(Some)
-    }
-
-    /// The scale of each feature's instances; NaN where the recipe's field states none.
-    pub(crate) fn scales(&self, recipe: &Recipe) -> Result<Arc<Vec<f32>>, TilerError> {
-        let (pose, name) = (
-            Pose::new(self, recipe)?,
-            (&recipe.scale_field, recipe.instance_scale),
-        );
-        self.derive(&self.scales, &format!("{name:?}"), |_, record| {
-            pose.stated_scale(record)
-                .map_or(f32::NAN, |_| pose.scale(record) as f32)
-        })
-    }
-
-    /// The texels that each feature shows.
-    pub(crate) fn texels(&self, textures: &Textures) -> Result<Arc<Vec<f32>>, TilerError> {
-        let name = format!("{:?}", textures.key);
-        self.derive(&self.texels, &name, |_, record| {
-            textures.texels(record) as f32
-        })
-    }
-
-    /// Whether each feature passes `filter`.
-    pub(crate) fn matches(&self, filter: &Hook<bool>) -> Result<Arc<Vec<bool>>, TilerError> {
-        self.derive(&self.matches, filter.key(), |entry, record| {
-            filter.call_at(&self.properties(record), degrees(entry.bounds))
-        })
-    }
-
-    fn derive<T: Clone + Default + Send>(
-        &self,
-        kept: &Derived<T>,
-        name: &str,
-        value: impl Fn(&Entry, &Record<'_>) -> T + Sync,
-    ) -> Result<Arc<Vec<T>>, TilerError> {
-        if let Some((_, values)) = kept.lock().as_ref().filter(|(known, _)| known == name) {
-            return Ok(values.clone());
-        }
-        let mut values = vec![T::default(); self.features() as usize];
-        values
-            .par_chunks_mut(BLOCK)
-            .enumerate()
-            .try_for_each(|(block, values)| {
-                let records = self.records_of(
-                    self.entries_at(block * BLOCK..block * BLOCK + values.len())?
-                        .into_owned(),
-                )?;
-                values
-                    .iter_mut()
-                    .zip(records.iter())
-                    .for_each(|(slot, (entry, record))| *slot = value(entry, &record));
-                Ok(())
-            })?;
-        Ok(kept
-            .lock()
-            .insert((name.into(), Arc::new(values)))
-            .1
-            .clone())
     }
 }
 

@@ -11,6 +11,17 @@ const TEXTURED: u8 = 0x80;
 /// 360° in index units.
 pub(crate) const TURN: i64 = 360 << 22;
 
+/// The least west, south, east and north around both.
+#[inline]
+pub(crate) fn union(a: [i32; 4], b: [i32; 4]) -> [i32; 4] {
+    [
+        a[0].min(b[0]),
+        a[1].min(b[1]),
+        a[2].max(b[2]),
+        a[3].max(b[3]),
+    ]
+}
+
 /// All that planning knows of a feature.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]

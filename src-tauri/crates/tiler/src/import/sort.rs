@@ -12,7 +12,7 @@ use bytemuck::{Zeroable, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
 use super::record::{Entry, TURN};
-use crate::pile::read_at;
+use crate::positioned::read_at;
 
 /// Sorted features are handed on in pieces of about this many bytes.
 const PIECE: usize = 1 << 20;

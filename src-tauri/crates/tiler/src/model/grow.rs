@@ -3,9 +3,8 @@
 //! A tile never moves a vertex that it shares with a triangle outside it. So it meets each of its
 //! neighbours exactly, at whatever level that one is drawn.
 
-use std::{collections::HashSet, fs::File, io, path::Path};
+use std::{collections::HashSet, fs::File, io, path::Path, sync::atomic::AtomicU64};
 
-use parking_lot::Mutex;
 use rayon::prelude::*;
 
 use super::{
@@ -35,7 +34,9 @@ pub(super) struct Grower<'a> {
     pub max_triangles: usize,
     /// The triangles that memory holds.
     pub capacity: usize,
-    pub patches: Mutex<File>,
+    pub patches: File,
+    /// The bytes in that file.
+    pub stored: AtomicU64,
     pub progress: &'a Progress,
 }
 
@@ -63,28 +64,20 @@ impl Node {
 
 impl Grower<'_> {
     pub fn grow_all(&self, heap: Heap) -> Result<Node, TilerError> {
-        let mut tally = Tally::EMPTY;
-        let count = |triangle: &Triangle| {
-            tally.add(triangle, &self.texels);
-            Ok(())
-        };
-        heap.for_each(count)
+        let tally = heap
+            .tally(&self.texels)
             .map_err(TilerError::cache(self.folder))?;
-        Ok(self
-            .grow(
-                Part {
-                    pile: Pile::Disk(heap),
-                    tally,
-                },
-                &[],
-            )?
-            .0)
+        let pile = Pile::Disk(heap);
+        let (mut root, patch) = self.grow(Part { pile, tally }, &[])?;
+        self.measure(&mut root, &patch)?;
+        Ok(root)
     }
 
     fn is_over_budget(&self, tally: &Tally) -> bool {
-        tally.count > self.max_triangles || (tally.texels > LEAF_TEXELS && tally.count > 1)
+        tally.count > self.max_triangles || (tally.texels() > LEAF_TEXELS && tally.count > 1)
     }
 
+    /// A tile and its geometry. Its deviation is still to be measured.
     fn grow(&self, Part { pile, tally }: Part, seams: &Seams) -> Result<(Node, Patch), TilerError> {
         self.progress.advance(0)?;
         let is_leaf = !self.is_over_budget(&tally) || seams.len() >= MAX_LEVEL;
@@ -112,15 +105,25 @@ impl Grower<'_> {
         }
     }
 
-    fn divide(&self, whole: Part, seams: &Seams) -> Result<(Node, Patch), TilerError> {
+    fn divide<'p>(&self, whole: Part<'p>, seams: &Seams) -> Result<(Node, Patch), TilerError> {
         let in_memory = matches!(whole.pile, Pile::Memory(..));
-        let (mut parts, mut seam) = (Vec::new(), HashSet::new());
-        for half in self.halve(whole, &mut seam)? {
-            match self.is_over_budget(&half.tally) {
-                true => parts.extend(self.halve(half, &mut seam)?),
-                false => parts.push(half),
-            }
+        let mut seam = Vec::new();
+        let quarter = |half: Part<'p>| {
+            let mut seam = Vec::new();
+            let parts = match self.is_over_budget(&half.tally) {
+                true => self.halve(half, &mut seam)?.into(),
+                false => vec![half],
+            };
+            Ok::<_, TilerError>((parts, seam))
+        };
+        let [first, second] = self.halve(whole, &mut seam)?;
+        let (first, second) = rayon::join(|| quarter(first), || quarter(second));
+        let mut parts = Vec::new();
+        for (own, cut) in [first?, second?] {
+            parts.extend(own);
+            seam.extend(cut);
         }
+        let seam = HashSet::from_iter(seam);
         let below = [seams, &[&seam]].concat();
         let grow = |part| self.grow(part, &below);
         // Parts on disk take turns, as each may fill the memory.
@@ -128,17 +131,24 @@ impl Grower<'_> {
             true => parts.into_par_iter().map(grow).collect::<Result<_, _>>()?,
             false => parts.into_iter().map(grow).collect::<Result<_, _>>()?,
         };
-        let (children, patches): (Vec<Node>, Vec<Patch>) = grown.into_iter().unzip();
+        let (mut children, patches): (Vec<Node>, Vec<Patch>) = grown.into_iter().unzip();
 
-        let joined = Patch::join(patches);
-        let simplifier = Simplifier {
-            grower: self,
-            seams,
-            target: (joined.indices.len() / 3 / 4)
-                .max(FEW_TRIANGLES)
-                .min(self.max_triangles),
+        let simplify = || {
+            let joined = Patch::join(&patches);
+            let simplifier = Simplifier {
+                grower: self,
+                seams,
+                target: (joined.indices.len() / 3 / 4)
+                    .max(FEW_TRIANGLES)
+                    .min(self.max_triangles),
+            };
+            simplifier.run(joined)
         };
-        let simplified = simplifier.run(joined)?;
+        // Simplifying takes one thread, so the others measure the children meanwhile.
+        let pairs = children.par_iter_mut().zip(&patches);
+        let measure = || pairs.try_for_each(|(child, patch)| self.measure(child, patch));
+        let (simplified, measured) = rayon::join(simplify, measure);
+        let simplified = measured.and(simplified)?;
         let most = |measure: fn(&Node) -> f64| children.iter().map(measure).fold(0.0, f64::max);
         let texel = self.coarsest_texel(&simplified.patch, REDUCED);
         let node = Node {
@@ -146,16 +156,20 @@ impl Grower<'_> {
                 .iter()
                 .fold(Bounds::EMPTY, |sum, child| sum.union(child.bounds)),
             stored: self.store(&simplified.patch)?,
-            deviation: self.deviation(
-                &Gauge::new(&simplified.patch),
-                &children,
-                most(|child| child.deviation),
-            )?,
+            deviation: most(|child| child.deviation),
             swelling: simplified.swelling + most(|child| child.swelling),
             grain: simplified.grain.max(texel).max(most(|child| child.grain)),
             children,
         };
         Ok((node, simplified.patch))
+    }
+
+    /// Raises a tile's deviation from its children's to its own.
+    fn measure(&self, node: &mut Node, patch: &Patch) -> Result<(), TilerError> {
+        if !node.children.is_empty() {
+            node.deviation = self.deviation(&Gauge::new(patch), &node.children, node.deviation)?;
+        }
+        Ok(())
     }
 
     /// How far the finest tiles under `nodes` lie from the gauge's at most, or else `least`.
@@ -165,7 +179,7 @@ impl Grower<'_> {
                 return self.deviation(gauge, &node.children, least);
             }
             self.progress.advance(0)?;
-            let source = Patch::read(&mut self.patches.lock(), node.stored);
+            let source = Patch::read(&self.patches, node.stored);
             Ok(gauge.furthest(&source.map_err(TilerError::cache(self.folder))?, least))
         });
         furthest.try_reduce(|| least, |a, b| Ok(a.max(b)))
@@ -174,15 +188,12 @@ impl Grower<'_> {
     fn halve<'p>(
         &self,
         whole: Part<'p>,
-        seam: &mut HashSet<Spot>,
+        seam: &mut Vec<Spot>,
     ) -> Result<[Part<'p>; 2], TilerError> {
         let mut knife = Knife::new(&whole.tally, &self.texels);
         let [first, second] = match whole.pile {
             Pile::Memory(all, picks) => {
-                let mut halves = [(); 2].map(|()| Vec::with_capacity(picks.len() / 2));
-                picks
-                    .into_iter()
-                    .for_each(|pick| halves[knife.deal(&all[pick as usize])].push(pick));
+                let halves = knife.deal_all(all, &picks);
                 halves.map(|picks| Pile::Memory(all, picks))
             }
             Pile::Disk(heap) => {
@@ -218,7 +229,7 @@ impl Grower<'_> {
 
     fn store(&self, patch: &Patch) -> Result<(u64, usize, usize), TilerError> {
         patch
-            .write(&mut self.patches.lock())
+            .write(&self.patches, &self.stored)
             .map_err(TilerError::cache(self.folder))
     }
 }

@@ -1,15 +1,11 @@
 //! Takes a model's materials, objects and faces from its reader, and makes the import.
 
-use std::{
-    fs::{self, File},
-    path::{Path, PathBuf},
-};
+use std::{fs::File, path::Path};
 
 use glam::{DVec3, Vec3};
 use serde_json::{Map, Value};
 use tegel_content::{Image, Material, Topology};
 use tegel_geo::ellipsoid;
-use tempfile::TempDir;
 
 use super::{
     Bounds, Look, MANIFEST, Manifest, Model, ModelFrame, ModelOrigin, PATCHES, Triangle, Vertex,
@@ -17,7 +13,7 @@ use super::{
     objects::Object,
     pile::{Heap, mapped_area},
 };
-use crate::{Progress, Recipe, Stage, TextureStore, TilerError};
+use crate::{Progress, Recipe, Stage, TextureStore, TilerError, staging::Staging};
 
 /// A position beyond this many metres from the first vertex is damage.
 const REACH: f32 = 1e9;
@@ -26,8 +22,7 @@ const LANDSCAPE: f64 = 50.0;
 
 /// Makes a [`Model`]. Its tiles depend on the order of the faces, and not on the memory.
 pub struct ModelImporter {
-    destination: PathBuf,
-    staging: TempDir,
+    staging: Staging,
     textures: TextureStore,
     looks: Vec<Look>,
     /// For each look, how many times its triangles cover its texture.
@@ -42,12 +37,8 @@ impl ModelImporter {
     /// Starts an import that will become the folder `destination`. Of `memory` it takes two
     /// thirds, and leaves the rest to the reader.
     pub fn new(destination: &Path, memory: usize) -> Result<Self, TilerError> {
-        let parent = destination.parent().unwrap_or(Path::new("."));
-        let staging = fs::create_dir_all(parent)
-            .and_then(|()| TempDir::with_prefix_in("staging-", parent))
-            .map_err(TilerError::cache(parent))?;
+        let staging = Staging::beside(destination)?;
         Ok(Self {
-            destination: destination.into(),
             textures: TextureStore::create(staging.path())?,
             heap: Heap::new(staging.path(), memory / 3 / size_of::<Triangle>()),
             staging,
@@ -91,7 +82,7 @@ impl ModelImporter {
         }
         let number = u16::try_from(self.looks.len()).map_err(|_| {
             TilerError::refusal(
-                "the model has over 65,535 materials",
+                "the model has over 65,536 materials",
                 "merge them, or split the file",
             )
         })?;
@@ -211,9 +202,8 @@ impl ModelImporter {
             textures: &self.textures,
             max_triangles: recipe.max_triangles as usize,
             capacity: self.heap.capacity(),
-            patches: File::create_new(folder.join(PATCHES))
-                .map_err(TilerError::cache(folder))?
-                .into(),
+            patches: File::create_new(folder.join(PATCHES)).map_err(TilerError::cache(folder))?,
+            stored: 0.into(),
             progress,
         };
         progress.begin(Stage::Simplifying, self.heap.len() as u64);
@@ -256,18 +246,7 @@ impl ModelImporter {
         };
         self.textures.finish()?;
         drop(self.textures);
-        let publish = || {
-            fs::write(folder.join(MANIFEST), serde_json::to_vec(&manifest)?)?;
-            // Another process finished the same import first, or a damaged one is in the way.
-            if fs::rename(folder, &self.destination).is_err()
-                && Model::open(&self.destination).is_none()
-            {
-                fs::remove_dir_all(&self.destination)?;
-                fs::rename(folder, &self.destination)?;
-            }
-            Model::open(&self.destination).ok_or_else(|| std::io::Error::other("it is incomplete"))
-        };
-        publish().map_err(TilerError::cache(&self.destination))
+        self.staging.publish(MANIFEST, &manifest, Model::open)
     }
 }
 
@@ -298,4 +277,16 @@ fn triangulate(corners: &[Vertex]) -> Vec<[usize; 3]> {
     // Corners in a line make triangles without area, which keep the count.
     triangles.resize(count - 2, [0, 0, 1]);
     triangles
+}
+
+#[test]
+fn a_model_may_have_65_536_materials() {
+    let folder = tempfile::tempdir().expect("a folder");
+    let mut importer = ModelImporter::new(&folder.path().join("import"), 1 << 20).expect("a start");
+    let mut look = || {
+        importer
+            .look(Material::default(), Topology::Triangles)
+            .is_ok()
+    };
+    assert!((0..65_536).all(|_| look()) && !look());
 }

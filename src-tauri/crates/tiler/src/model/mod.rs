@@ -19,14 +19,13 @@ use std::{
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec3, Vec3};
-use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use tegel_content::{Material, Topology};
 use tegel_geo::{Geodetic, OrientedBox, ellipsoid};
 
 pub use self::{frame::ModelFrame, importer::ModelImporter};
 use self::{objects::Object, patch::Patch};
-use crate::{Detail, TextureStore, TilerError};
+use crate::{Detail, TextureStore, TilerError, around};
 
 const MANIFEST: &str = "model.json";
 const PATCHES: &str = "patches";
@@ -148,7 +147,7 @@ struct Manifest {
 pub struct Model {
     folder: PathBuf,
     manifest: Manifest,
-    patches: Mutex<File>,
+    patches: File,
     textures: TextureStore,
 }
 
@@ -162,7 +161,7 @@ impl Model {
             serde_json::from_slice(&fs::read(folder.join(MANIFEST)).ok()?).ok()?;
         Some(Self {
             folder: folder.into(),
-            patches: File::open(folder.join(PATCHES)).ok()?.into(),
+            patches: File::open(folder.join(PATCHES)).ok()?,
             textures: TextureStore::open(folder).ok()?,
             manifest: Some(manifest).filter(|manifest| manifest.format == Self::FORMAT)?,
         })
@@ -213,24 +212,23 @@ impl Model {
             .transformed(&DMat4::from_cols_array(&self.manifest.transform));
         let middle = Geodetic::from_ecef(shape.centre).lon.to_degrees();
         let on_earth = self.manifest.on_earth && ellipsoid::is_on_earth(shape.centre);
-        let wrapped = |lon: f64| lon - 360.0 * (lon / 360.0).round();
         let corners = shape
             .corners()
             .map(|corner| match Geodetic::from_ecef(corner) {
                 at if on_earth => DVec3::new(
-                    wrapped(at.lon.to_degrees() - middle),
+                    around(at.lon.to_degrees(), middle),
                     at.lat.to_degrees(),
                     at.height,
                 ),
                 _ => corner,
             });
         [DVec3::min, DVec3::max].map(|pick| match corners.into_iter().fold(corners[0], pick) {
-            at if on_earth => at.with_x(wrapped(at.x + middle)),
+            at if on_earth => at.with_x(around(at.x, 0.0)),
             at => at,
         })
     }
 
     fn patch(&self, node: &Node) -> Result<Patch, TilerError> {
-        Patch::read(&mut self.patches.lock(), node.stored).map_err(TilerError::cache(&self.folder))
+        Patch::read(&self.patches, node.stored).map_err(TilerError::cache(&self.folder))
     }
 }

@@ -3,7 +3,8 @@
 use std::{
     collections::BTreeMap,
     fs::File,
-    io::{self, Read, Seek, SeekFrom, Write},
+    io,
+    sync::atomic::{AtomicU64, Ordering},
 };
 
 use bytemuck::{cast_slice, cast_slice_mut, zeroed_vec};
@@ -11,6 +12,7 @@ use glam::{DMat4, Vec3};
 use tegel_content::{Content, FeatureIds, Instance, Primitive, Topology};
 
 use super::{Look, Vertex};
+use crate::positioned::{read_at, write_at};
 
 pub(super) const WHITE: [u8; 4] = [u8::MAX; 4];
 const UNSEEN: u32 = u32::MAX;
@@ -49,37 +51,35 @@ impl Patch {
         }
     }
 
-    pub fn join(patches: Vec<Self>) -> Self {
+    pub fn join(patches: &[Self]) -> Self {
         let mut all = Self::default();
         for patch in patches {
             let first = all.vertices.len() as u32;
             all.indices
                 .extend(patch.indices.iter().map(|index| first + index));
-            all.vertices.extend(patch.vertices);
+            all.vertices.extend_from_slice(&patch.vertices);
         }
         Self::of(&all.vertices, &all.indices)
     }
 
-    /// Appends it to `file`, and gives its offset there and its numbers of vertices and indices.
-    pub fn write(&self, file: &mut File) -> io::Result<(u64, usize, usize)> {
-        let offset = file.seek(SeekFrom::End(0))?;
-        file.write_all(cast_slice(&self.vertices))?;
-        file.write_all(cast_slice(&self.indices))?;
+    /// Appends it to `file`, whose `length` it raises. Gives its offset there, and its numbers of
+    /// vertices and indices.
+    pub fn write(&self, file: &File, length: &AtomicU64) -> io::Result<(u64, usize, usize)> {
+        let [vertices, indices]: [&[u8]; 2] =
+            [cast_slice(&self.vertices), cast_slice(&self.indices)];
+        let offset = length.fetch_add((vertices.len() + indices.len()) as u64, Ordering::Relaxed);
+        write_at(file, vertices, offset)?;
+        write_at(file, indices, offset + vertices.len() as u64)?;
         Ok((offset, self.vertices.len(), self.indices.len()))
     }
 
-    pub fn read(
-        file: &mut File,
-        (offset, vertices, indices): (u64, usize, usize),
-    ) -> io::Result<Self> {
-        let mut patch = Self {
-            vertices: zeroed_vec(vertices),
-            indices: zeroed_vec(indices),
-        };
-        file.seek(SeekFrom::Start(offset))?;
-        file.read_exact(cast_slice_mut(&mut patch.vertices))?;
-        file.read_exact(cast_slice_mut(&mut patch.indices))?;
-        Ok(patch)
+    pub fn read(file: &File, (offset, vertices, indices): (u64, usize, usize)) -> io::Result<Self> {
+        let (mut vertices, mut indices): (Vec<Vertex>, _) =
+            (zeroed_vec(vertices), zeroed_vec(indices));
+        read_at(file, cast_slice_mut(&mut vertices), offset)?;
+        let offset = offset + size_of_val(&vertices[..]) as u64;
+        read_at(file, cast_slice_mut(&mut indices), offset)?;
+        Ok(Self { vertices, indices })
     }
 
     pub fn triangles(&self) -> &[[u32; 3]] {

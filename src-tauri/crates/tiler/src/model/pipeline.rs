@@ -4,7 +4,7 @@ use std::{collections::HashMap, sync::Arc};
 
 use glam::DMat4;
 use tegel_content::{
-    AlphaMode, Content, FeatureIds, color,
+    AlphaMode, Content, FeatureIds,
     encode::{TextureFormat, textured_glb},
 };
 use tegel_geo::{BoundingVolume, max_scale};
@@ -13,17 +13,17 @@ use tegel_tileset::{Refine, Tile, Tileset};
 use super::{Model, Node, REDUCED, normals, objects::Columns, patch::Patch};
 use crate::{
     Baking, Cooked, Detail, Estimate, Features, Pipeline, Recipe, Refinement, Scheme, TilerError,
-    Tiling, TreeForm, repack,
+    Tiling, TreeForm,
+    baking::tinted,
+    documents::{ERROR_STEP, TILESET, tileset_of},
+    repack,
 };
 
-const TILESET: &str = "tileset.json";
 /// At a viewer's usual limit of 16 pixels, a tile gives way before any of it is 4 pixels off,
 /// its texels are 2 pixels wide, or it is itself 4,096 pixels across.
 const PER_DEVIATION: f64 = 4.0;
 const PER_GRAIN: f64 = 8.0;
 const PER_DIAGONAL: f64 = 1.0 / 256.0;
-/// A parent's error is at least this many times its children's.
-const ERROR_STEP: f64 = 1.25;
 /// For estimates: a vertex with a normal, and a tile's share of JPEG.
 const BYTES_PER_VERTEX: u64 = 30;
 const BYTES_PER_TEXTURED_TILE: u64 = 400_000;
@@ -157,18 +157,13 @@ impl ModelPipeline {
             .unwrap_or(DMat4::IDENTITY);
         root.transform = Some(placement * DMat4::from_cols_array(&manifest.transform))
             .filter(|all| *all != DMat4::IDENTITY);
-        // Drawing nothing leaves out the whole; viewers then show it from 4 pixels across.
-        let whole = (4.0 * manifest.root.bounds.size().length())
-            .max(2.0 * root.geometric_error.unwrap_or(0.0));
-        let mut tileset = Tileset::new(
-            (whole * max_scale(&placement).max(1.0)).max(512.0).ceil(),
+        let diagonal = manifest.root.bounds.size().length();
+        tileset_of(
             root,
-        );
-        if let Some(credit) = &self.credit {
-            let extras = serde_json::json!({ "copyright": credit });
-            tileset.asset.other.insert("extras".into(), extras);
-        }
-        tileset
+            diagonal,
+            max_scale(&placement),
+            self.credit.as_deref(),
+        )
     }
 
     fn passes(&self, object: usize) -> bool {
@@ -200,13 +195,7 @@ impl ModelPipeline {
                 .entry(vertex.object)
                 .or_insert_with(|| hook.call(properties))
             {
-                let own = vertex.colour;
-                vertex.colour = [0, 1, 2, 3].map(|part| match part {
-                    3 => (u16::from(own[3]) * u16::from(tint[3]) / 255) as u8,
-                    _ => color::srgb_byte(
-                        (color::linear(own[part]) * color::linear(tint[part])).into(),
-                    ),
-                });
+                vertex.colour = tinted(vertex.colour, tint);
             }
         }
         tints.values().flatten().any(|tint| tint[3] < u8::MAX)
@@ -280,10 +269,7 @@ impl Pipeline for ModelPipeline {
 
     fn cook(&self, path: &str) -> Result<Cooked, TilerError> {
         match path {
-            TILESET => Ok(Cooked {
-                bytes: self.tileset().to_json().into_bytes(),
-                ..Cooked::default()
-            }),
+            TILESET => Ok(Cooked::document(self.tileset().to_json())),
             _ => self.content(self.find(path)?),
         }
     }

@@ -4,7 +4,10 @@ use std::collections::HashMap;
 
 use tegel_tileset::TileCoord;
 
-use super::{Extent, item::Item};
+use super::{
+    Extent,
+    item::{Item, Ticket},
+};
 use crate::{Recipe, Scheme};
 
 /// A grid has at most this many cells a side, which keeps the deepest coordinates in a `u32`.
@@ -48,82 +51,88 @@ impl Cell {
     }
 }
 
-/// The children that hold anything, each with its stretch of the parent's items.
-pub(super) type Shares<'a> = Vec<(Cell, &'a mut [Item])>;
+/// The children that hold anything, each with its stretch of the parent's tickets.
+pub(super) type Shares<'a> = Vec<(Cell, &'a mut [Ticket])>;
 
 pub(super) fn divide<'a>(
     cell: Cell,
-    items: &'a mut [Item],
+    items: &[Item],
+    tickets: &'a mut [Ticket],
     recipe: &Recipe,
     whole: &Extent,
 ) -> Shares<'a> {
     let mut shares = match recipe.scheme {
-        Scheme::Grid if cell.coord.level == 0 => into_grid(cell, items, recipe, whole),
+        Scheme::Grid if cell.coord.level == 0 => into_grid(cell, tickets, recipe, whole),
         // A grid's cell that is over budget is divided further as a quadtree.
-        Scheme::Quadtree | Scheme::Grid => halve_axes(cell, items, 2),
-        Scheme::Octree => halve_axes(cell, items, 3),
-        Scheme::Kd => at_median(cell, items),
+        Scheme::Quadtree | Scheme::Grid => halve_axes(cell, items, tickets, 2),
+        Scheme::Octree => halve_axes(cell, items, tickets, 3),
+        Scheme::Kd => at_median(cell, tickets),
     };
-    shares.retain(|(_, items)| !items.is_empty());
+    shares.retain(|(_, tickets)| !tickets.is_empty());
     shares
 }
 
-/// Moves the items that pass `test` to the front and returns their number. Items that are
+/// Moves the tickets that pass `test` to the front and returns their number. Tickets that are
 /// in place stay untouched, which along the curve is nearly all of them.
-fn partition(items: &mut [Item], test: impl Fn(&Item) -> bool) -> usize {
-    let (mut front, mut back) = (0, items.len());
+fn partition(tickets: &mut [Ticket], test: impl Fn(&Ticket) -> bool) -> usize {
+    let (mut front, mut back) = (0, tickets.len());
     loop {
-        front += items[front..back]
+        front += tickets[front..back]
             .iter()
-            .take_while(|item| test(item))
+            .take_while(|ticket| test(ticket))
             .count();
-        back -= items[front..back]
+        back -= tickets[front..back]
             .iter()
             .rev()
-            .take_while(|item| !test(item))
+            .take_while(|ticket| !test(ticket))
             .count();
         if front == back {
             return front;
         }
-        items.swap(front, back - 1);
+        tickets.swap(front, back - 1);
     }
 }
 
 /// Four or eight equal cells, in Morton order.
-fn halve_axes(cell: Cell, items: &mut [Item], axes: usize) -> Shares<'_> {
-    let (mut parts, limits) = (vec![(0, items)], cell.limits());
+fn halve_axes<'a>(
+    cell: Cell,
+    items: &[Item],
+    tickets: &'a mut [Ticket],
+    axes: usize,
+) -> Shares<'a> {
+    let (mut parts, limits) = (vec![(0, tickets)], cell.limits());
     for axis in (0..axes).rev() {
-        let halves = parts.into_iter().flat_map(|(index, items)| {
+        let halves = parts.into_iter().flat_map(|(index, tickets)| {
             // With a constant axis, each loop is a few instructions.
             let count = match axis {
-                0 => partition(items, |item| item.at(0) < limits[0]),
-                1 => partition(items, |item| item.at(1) < limits[1]),
-                _ => partition(items, |item| item.at(2) < limits[2]),
+                0 => partition(tickets, |ticket| ticket.at[0] < limits[0]),
+                1 => partition(tickets, |ticket| ticket.at[1] < limits[1]),
+                _ => partition(tickets, |ticket| items[ticket.number()].at(2) < limits[2]),
             };
-            let (below, above) = items.split_at_mut(count);
+            let (below, above) = tickets.split_at_mut(count);
             [(index, below), (index | 1 << axis, above)]
         });
         parts = halves.collect();
     }
-    let share = |(index, items)| (cell.child(index, axes), items);
+    let share = |(index, tickets)| (cell.child(index, axes), tickets);
     parts.into_iter().map(share).collect()
 }
 
-fn at_median(cell: Cell, items: &mut [Item]) -> Shares<'_> {
-    let point = |item: &Item| Extent {
-        bounds: [0, 1, 0, 1].map(|axis| item.at(axis)),
+fn at_median(cell: Cell, tickets: &mut [Ticket]) -> Shares<'_> {
+    let point = |ticket: &Ticket| Extent {
+        bounds: [0, 1, 0, 1].map(|axis| ticket.at[axis]),
         heights: [0.0; 2],
     };
-    let [width, depth, _] = items
+    let [width, depth, _] = tickets
         .iter()
         .map(point)
         .fold(Extent::EMPTY, Extent::union)
         .size();
-    let (axis, half) = (usize::from(depth > width), items.len() / 2);
-    items.select_nth_unstable_by_key(half, |item| {
-        i64::from(item.at(axis)) << 32 | i64::from(item.place)
+    let (axis, half) = (usize::from(depth > width), tickets.len() / 2);
+    tickets.select_nth_unstable_by_key(half, |ticket| {
+        i64::from(ticket.at[axis]) << 32 | ticket.number() as i64
     });
-    let (below, above) = items.split_at_mut(half);
+    let (below, above) = tickets.split_at_mut(half);
     let child = |side| Cell {
         coord: cell.coord.child(side),
         ..cell
@@ -131,14 +140,19 @@ fn at_median(cell: Cell, items: &mut [Item]) -> Shares<'_> {
     vec![(child(0), below), (child(1), above)]
 }
 
-fn into_grid<'a>(cell: Cell, items: &'a mut [Item], recipe: &Recipe, whole: &Extent) -> Shares<'a> {
+fn into_grid<'a>(
+    cell: Cell,
+    tickets: &'a mut [Ticket],
+    recipe: &Recipe,
+    whole: &Extent,
+) -> Shares<'a> {
     let size = whole.size();
     let least = (size[0].max(size[1]) / MOST_CELLS).max(1.0);
     let steps = |side: f64| {
         [0, 1].map(|axis| (cell.to[axis] - cell.from[axis]).max(1.0) * side / size[axis].max(0.01))
     };
-    let locate = |item: &Item, steps: [f64; 2]| {
-        [0, 1].map(|axis| ((f64::from(item.at(axis)) - cell.from[axis]) / steps[axis]) as u32)
+    let locate = |ticket: &Ticket, steps: [f64; 2]| {
+        [0, 1].map(|axis| ((f64::from(ticket.at[axis]) - cell.from[axis]) / steps[axis]) as u32)
     };
     let side = recipe.cell_size.unwrap_or_else(|| {
         // Shrinks the cells until the fullest fits the budget, judging by a sample.
@@ -149,10 +163,9 @@ fn into_grid<'a>(cell: Cell, items: &'a mut [Item], recipe: &Recipe, whole: &Ext
         let mut side = size[0].max(size[1]) * 1.001;
         while side > least {
             let mut counts = HashMap::new();
-            items
-                .iter()
-                .step_by(stride)
-                .for_each(|item| *counts.entry(locate(item, steps(side))).or_insert(0) += stride);
+            tickets.iter().step_by(stride).for_each(|ticket| {
+                *counts.entry(locate(ticket, steps(side))).or_insert(0) += stride
+            });
             let fullest = counts.into_values().max().unwrap_or(0);
             if fullest <= budget {
                 break;
@@ -162,14 +175,14 @@ fn into_grid<'a>(cell: Cell, items: &'a mut [Item], recipe: &Recipe, whole: &Ext
         side
     });
     let steps = steps(side.max(least));
-    items.sort_by_cached_key(|item| {
-        let [column, row] = locate(item, steps);
+    tickets.sort_by_cached_key(|ticket| {
+        let [column, row] = locate(ticket, steps);
         row << 16 | column
     });
-    let cells = items
+    let cells = tickets
         .chunk_by_mut(|a, b| locate(a, steps) == locate(b, steps))
-        .map(|items| {
-            let at = locate(&items[0], steps);
+        .map(|tickets| {
+            let at = locate(&tickets[0], steps);
             let mut part = Cell {
                 coord: TileCoord::new(1, at[0], at[1], 0),
                 ..cell
@@ -178,7 +191,7 @@ fn into_grid<'a>(cell: Cell, items: &'a mut [Item], recipe: &Recipe, whole: &Ext
                 part.from[axis] += f64::from(at[axis]) * steps[axis];
                 part.to[axis] = part.from[axis] + steps[axis];
             }
-            (part, items)
+            (part, tickets)
         });
     cells.collect()
 }

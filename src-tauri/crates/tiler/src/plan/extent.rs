@@ -5,7 +5,10 @@ use tegel_geo::Region;
 
 use crate::{
     METRES_PER_DEGREE,
-    import::{record::UNITS_PER_DEGREE, wrap},
+    import::{
+        record::{UNITS_PER_DEGREE, union},
+        wrap,
+    },
 };
 
 /// A box of longitude, latitude and height. Longitudes run on past 180°, so unions are plain.
@@ -25,14 +28,8 @@ impl Extent {
 
     #[inline]
     pub fn union(self, other: Self) -> Self {
-        let (a, b) = (self.bounds, other.bounds);
         Self {
-            bounds: [
-                a[0].min(b[0]),
-                a[1].min(b[1]),
-                a[2].max(b[2]),
-                a[3].max(b[3]),
-            ],
+            bounds: union(self.bounds, other.bounds),
             heights: [
                 self.heights[0].min(other.heights[0]),
                 self.heights[1].max(other.heights[1]),

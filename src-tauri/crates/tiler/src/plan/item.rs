@@ -72,6 +72,31 @@ impl Item {
     }
 }
 
+/// What is moved about in an item's stead, being under half its size.
+#[derive(Clone, Copy)]
+pub(super) struct Ticket {
+    /// Its item's rank, above that item's number. Items are numbered in the order of their places,
+    /// so this orders as [`Item::importance`] does.
+    pub importance: u64,
+    /// [`Item::at`] along the first two axes.
+    pub at: [i32; 2],
+}
+
+impl Ticket {
+    #[inline]
+    pub fn new(number: usize, item: &Item) -> Self {
+        Self {
+            importance: u64::from(item.rank) << 32 | number as u64,
+            at: [item.at(0), item.at(1)],
+        }
+    }
+
+    #[inline]
+    pub fn number(&self) -> usize {
+        self.importance as u32 as usize
+    }
+}
+
 /// Bits that look random but follow from the position alone.
 #[inline]
 fn scatter(position: u64) -> u32 {
@@ -99,12 +124,14 @@ impl Podium {
         }
     }
 
-    pub fn consider(&mut self, items: &[Item]) {
-        for (number, item) in (self.seen..).zip(items) {
-            if item.importance() >= self.bar {
-                self.best.push((!item.importance(), number));
-                if self.best.len() == self.count.saturating_mul(4) {
+    pub fn consider<T>(&mut self, items: &[T], importance: impl Fn(&T) -> u64) {
+        let (mut bar, full) = (self.bar, self.count.saturating_mul(4));
+        for (number, item) in items.iter().enumerate() {
+            if importance(item) >= bar {
+                self.best.push((!importance(item), self.seen + number));
+                if self.best.len() == full {
                     self.trim();
+                    bar = self.bar;
                 }
             }
         }

@@ -8,8 +8,13 @@ mod select;
 
 use tegel_tileset::TileCoord;
 
-pub(crate) use self::extent::Extent;
-use self::{divide::Cell, item::Item, planner::Planner, select::Selection};
+use self::{
+    divide::Cell,
+    item::{Item, Ticket},
+    planner::Planner,
+    select::{Census, Selection},
+};
+pub(crate) use self::{extent::Extent, select::Survey};
 use crate::{Assets, Baking, Import, Recipe, Scheme, TilerError};
 
 /// The texels of a tile that its children replace.
@@ -67,42 +72,58 @@ pub(crate) fn plan(
     recipe.check()?;
     let capacity = match recipe.scheme {
         // The rest is for each feature's height and place.
-        Scheme::Quadtree | Scheme::Octree => import.memory() / 2 / size_of::<Item>(),
+        Scheme::Quadtree | Scheme::Octree => import.memory() / 5 * 2 / size_of::<(Item, Ticket)>(),
         // These sort all their features at once.
         Scheme::Grid | Scheme::Kd => usize::MAX,
     };
     let selection = Selection::new(import, assets, recipe, baking)?;
-    let (items, census) = selection.survey(capacity)?;
-    let features = items.count();
-    if features == 0 {
-        return Err(if import.features() > 0 {
-            TilerError::refusal(
-                "no feature passes the filter and the bounding box",
-                "widen them",
-            )
-        } else {
-            let why = import
-                .warnings()
-                .first()
-                .map_or(String::new(), |warning| format!(": {warning}"));
-            TilerError::refusal(
-                format!("there is no feature to tile{why}"),
-                "give a source with points, lines or polygons",
-            )
-        });
-    }
-    let planner = Planner {
-        selection,
+    let planner = |census: &Census| Planner {
+        selection: &selection,
         recipe,
         whole: census.extent,
         capacity,
         folder: import.scratch(),
     };
-    let root = planner.of_pile(Cell::root(&census.extent), items);
+    let some = |count: u64| {
+        (count > 0)
+            .then_some(count)
+            .ok_or_else(|| emptiness(import))
+    };
+    let (features, grown, census) = if import.features() <= capacity as u64 {
+        let Survey { items, census } = &*selection.survey()?;
+        let features = some(items.len() as u64)?;
+        let grown = planner(census).of_items(Cell::root(&census.extent), items);
+        (features, grown, *census)
+    } else {
+        let (pile, census) = selection.pile()?;
+        let features = some(pile.count())?;
+        let grown = planner(&census).of_pile(Cell::root(&census.extent), pile);
+        (
+            features,
+            grown.map_err(TilerError::cache(import.scratch()))?,
+            census,
+        )
+    };
     Ok(Plan {
-        root: root.map_err(TilerError::cache(import.scratch()))?.node,
+        root: grown.node,
         features,
         heightless: census.heightless,
         scaleless: census.scaleless,
     })
+}
+
+/// Why there is nothing to tile.
+fn emptiness(import: &Import) -> TilerError {
+    if import.features() > 0 {
+        return TilerError::refusal(
+            "no feature passes the filter and the bounding box",
+            "widen them",
+        );
+    }
+    let warnings = import.warnings();
+    let why = warnings.first().map(|warning| format!(": {warning}"));
+    TilerError::refusal(
+        format!("there is no feature to tile{}", why.unwrap_or_default()),
+        "give a source with points, lines or polygons",
+    )
 }

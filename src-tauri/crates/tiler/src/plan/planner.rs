@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use super::{
     COARSE_TEXELS, Extent, Node,
     divide::{Cell, divide},
-    item::{COVER_STEPS, Item, Podium},
+    item::{COVER_STEPS, Item, Podium, Ticket},
     select::Selection,
 };
-use crate::{Recipe, Refinement, Scheme, pile::Pile};
+use crate::{Recipe, Refinement, Scheme, documents::ERROR_STEP, pile::Pile};
 
 /// A missing feature is more noticeable than a displaced vertex. At the usual limit of 16
 /// pixels, this factor brings a feature in by the time it is 4 pixels across.
@@ -20,8 +20,6 @@ const ERROR_PER_SIZE: f64 = 4.0;
 /// Features too small to see one by one still show as a crowd. This factor brings them in by the
 /// time that their diagonals, squared, add up to a square of 96 pixels.
 const ERROR_PER_CROWD: f64 = 1.0 / 6.0;
-/// A parent's error is at least this many times its children's.
-const ERROR_STEP: f64 = 1.25;
 /// A replaced tile has about a million texels, so a thousand along its diagonal. This factor
 /// brings the next level in when those are a pixel across.
 const ERROR_PER_TEXTURED_DIAGONAL: f64 = 16.0 / 1000.0;
@@ -29,7 +27,7 @@ const ERROR_PER_TEXTURED_DIAGONAL: f64 = 16.0 / 1000.0;
 const DEEPEST_LEVEL: u32 = 24;
 
 pub(super) struct Planner<'a> {
-    pub selection: Selection<'a>,
+    pub selection: &'a Selection<'a>,
     pub recipe: &'a Recipe,
     pub whole: Extent,
     /// The items that memory holds.
@@ -62,11 +60,11 @@ impl Planner<'_> {
     pub fn of_pile(&self, cell: Cell, pile: Pile<Item>) -> io::Result<Grown> {
         let few = self.capacity.max(self.recipe.max_features as usize);
         if pile.count() <= few as u64 || cell.coord.level == DEEPEST_LEVEL {
-            return Ok(self.of_items(cell, &mut pile.load()?));
+            return Ok(self.of_items(cell, &pile.load()?));
         }
         let mut podium = self.podium();
         pile.scan(|batch| {
-            podium.consider(batch);
+            podium.consider(batch, Item::importance);
             Ok(true)
         })?;
         let (numbers, mut largest, mut seen) = (podium.finish(), Vec::new(), 0);
@@ -97,26 +95,36 @@ impl Planner<'_> {
         Ok(self.parent(cell, &pick, children.collect::<io::Result<_>>()?))
     }
 
-    fn of_items(&self, cell: Cell, items: &mut [Item]) -> Grown {
-        let fits = items.len() <= self.recipe.max_features as usize
-            && weigh(items) <= self.recipe.max_bytes.into();
-        if fits || items.len() == 1 || cell.coord.level == DEEPEST_LEVEL {
-            return holding(cell, items);
-        }
-        let mut podium = self.podium();
-        podium.consider(items);
-        let numbers = podium.finish();
-        let pick = self.pick(numbers.iter().map(|&number| items[number]).collect());
-        let mut rest = items.len();
-        for &number in numbers.iter().rev() {
-            if !self.descends(&items[number], &pick) {
-                rest -= 1;
-                items.swap(number, rest);
+    /// `items` are in the order of their places.
+    pub fn of_items(&self, cell: Cell, items: &[Item]) -> Grown {
+        let numbered = items.par_iter().enumerate();
+        let tickets = numbered.map(|(number, item)| Ticket::new(number, item));
+        self.of_tickets(cell, items, &mut tickets.collect::<Vec<_>>())
+    }
+
+    fn of_tickets(&self, cell: Cell, items: &[Item], tickets: &mut [Ticket]) -> Grown {
+        let item = |ticket: &Ticket| &items[ticket.number()];
+        let is_last = tickets.len() == 1 || cell.coord.level == DEEPEST_LEVEL;
+        if is_last || tickets.len() <= self.recipe.max_features as usize {
+            let leaf = holding(cell, tickets.iter().map(item));
+            if is_last || leaf.node.bytes <= self.recipe.max_bytes.into() {
+                return leaf;
             }
         }
-        let children = divide(cell, &mut items[..rest], self.recipe, &self.whole)
+        let mut podium = self.podium();
+        podium.consider(tickets, |ticket| ticket.importance);
+        let winners = podium.finish();
+        let pick = self.pick(winners.iter().map(|&at| *item(&tickets[at])).collect());
+        let mut rest = tickets.len();
+        for &at in winners.iter().rev() {
+            if !self.descends(item(&tickets[at]), &pick) {
+                rest -= 1;
+                tickets.swap(at, rest);
+            }
+        }
+        let children = divide(cell, items, &mut tickets[..rest], self.recipe, &self.whole)
             .into_par_iter()
-            .map(|(cell, items)| self.of_items(cell, items));
+            .map(|(cell, tickets)| self.of_tickets(cell, items, tickets));
         self.parent(cell, &pick, children.collect())
     }
 
@@ -158,7 +166,7 @@ impl Planner<'_> {
     }
 
     fn parent(&self, cell: Cell, Pick { own, left_out }: &Pick, children: Vec<Grown>) -> Grown {
-        let Grown { mut node, cover } = holding(cell, own);
+        let Grown { mut node, cover } = holding(cell, own.iter());
         let spared: u64 = own.iter().map(|item| self.spared(item)).sum();
         node.bytes -= spared - spared.min(u64::from(COARSE_TEXELS / 2));
         let under: u128 = children.iter().map(|child| child.cover).sum();
@@ -196,21 +204,24 @@ impl Planner<'_> {
 }
 
 /// A leaf with these features.
-fn holding(cell: Cell, items: &[Item]) -> Grown {
-    let extents = items.iter().map(|item| item.extent);
+fn holding<'a>(cell: Cell, items: impl ExactSizeIterator<Item = &'a Item>) -> Grown {
+    let (mut extent, mut bytes, mut cover) = (Extent::EMPTY, 0, 0);
+    let places = items.map(|item| {
+        extent = extent.union(item.extent);
+        bytes += u64::from(item.bytes);
+        cover += u128::from(item.cover());
+        item.place
+    });
+    let places = places.collect();
     Grown {
         node: Node {
             coord: cell.coord,
-            extent: extents.fold(Extent::EMPTY, Extent::union),
+            extent,
             error: 0.0,
-            places: items.iter().map(|item| item.place).collect(),
-            bytes: weigh(items),
+            places,
+            bytes,
             children: Vec::new(),
         },
-        cover: items.iter().map(|item| u128::from(item.cover())).sum(),
+        cover,
     }
-}
-
-fn weigh(items: &[Item]) -> u64 {
-    items.iter().map(|item| u64::from(item.bytes)).sum()
 }

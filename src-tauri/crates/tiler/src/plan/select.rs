@@ -49,8 +49,16 @@ impl Census {
     }
 }
 
+/// The kept features in index order, and what they come to.
+pub(crate) struct Survey {
+    pub(super) items: Vec<Item>,
+    pub(super) census: Census,
+}
+
 /// The index as one recipe sees it.
 pub(super) struct Selection<'a> {
+    /// Stands for all that the items depend on.
+    name: String,
     import: &'a Import,
     heights: Option<Arc<Vec<f32>>>,
     matches: Option<Arc<Vec<bool>>>,
@@ -79,7 +87,13 @@ impl<'a> Selection<'a> {
                 north,
             ]
         });
+        let name = (
+            (&recipe.height_field, recipe.default_height, bbox),
+            (&baking.filter, assets.key()),
+            (&recipe.scale_field, recipe.instance_scale),
+        );
         Ok(Self {
+            name: format!("{name:?}"),
             import,
             heights: import.heights(&recipe.height_field)?,
             matches: baking
@@ -194,17 +208,24 @@ impl<'a> Selection<'a> {
         self.matches.as_ref().is_none_or(|matches| matches[place]) && self.bbox.is_none_or(touches)
     }
 
-    /// The kept features in index order: on disk, if they may be more than `capacity`.
-    pub fn survey(&self, capacity: usize) -> Result<(Pile<Item>, Census), TilerError> {
+    /// A survey in memory. The import keeps the latest, if it is small, for a recipe that differs
+    /// only in how it divides.
+    pub fn survey(&self) -> Result<Arc<Survey>, TilerError> {
         let count = self.import.features() as usize;
-        if count <= capacity {
-            let (items, census) = self.items(0..count)?;
-            return Ok((items.into(), census));
+        let make = || self.items(0..count);
+        if count * size_of::<Item>() > self.import.memory() / 8 {
+            return make().map(Arc::new);
         }
+        self.import.survey.get(&self.name, make)
+    }
+
+    /// The same on disk.
+    pub fn pile(&self) -> Result<(Pile<Item>, Census), TilerError> {
+        let count = self.import.features() as usize;
         let (mut pile, mut all) = (Pile::new(0, 0), Census::EMPTY);
         let folder = self.import.scratch();
         for start in (0..count).step_by(ROUND) {
-            let (items, census) = self.items(start..count.min(start + ROUND))?;
+            let Survey { items, census } = self.items(start..count.min(start + ROUND))?;
             all = all.and(census);
             (items.into_iter())
                 .try_for_each(|item| pile.push(item, folder))
@@ -213,7 +234,7 @@ impl<'a> Selection<'a> {
         Ok((pile, all))
     }
 
-    fn items(&self, places: Range<usize>) -> Result<(Vec<Item>, Census), TilerError> {
+    fn items(&self, places: Range<usize>) -> Result<Survey, TilerError> {
         let mut items: Vec<Item> = bytemuck::zeroed_vec(places.len());
         let blocks = items.par_chunks_mut(BLOCK).enumerate();
         let census = blocks.map(|(block, items)| {
@@ -238,7 +259,7 @@ impl<'a> Selection<'a> {
         if self.matches.is_some() || self.bbox.is_some() {
             items.retain(|item| item.place != DROPPED);
         }
-        Ok((items, census))
+        Ok(Survey { items, census })
     }
 
     #[inline]
