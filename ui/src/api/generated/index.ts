@@ -402,7 +402,11 @@ maxSse: number,
 /**
  * Errors as `geometricError / distance` instead of pixels.
  */
-factorOne: boolean, isolate: Isolate | null, };
+factorOne: boolean, isolate: Isolate | null, 
+/**
+ * The camera jumps where it would fly.
+ */
+reducedMotion: boolean, };
 
 /**
  * What an export would fetch. The figures are estimates.
