@@ -137,7 +137,7 @@ fn a_value_may_begin_with_a_minus_and_a_folder_named_like_a_package_is_told_of()
     let report = desk.json("build ./-1.geojson --layer -1 --copyright -ours- -o out.3dtiles");
     assert!(report["warnings"].to_string().contains("is a folder"));
     assert_eq!(
-        desk.read_json("out.3dtiles/tileset.json")["asset"]["copyright"],
+        desk.read_json("out.3dtiles/tileset.json")["asset"]["extras"]["copyright"],
         "-ours-"
     );
     desk.refuses("build ./-1.geojson -o --force", &["--output"]);
