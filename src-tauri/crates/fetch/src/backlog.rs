@@ -15,7 +15,7 @@ use crate::cache::Key;
 /// The most bytes that wait in memory.
 const CAPACITY: usize = 96 << 20;
 /// Writing waits for a pause of this length, and so leaves the cores to a burst of loading.
-const LULL: Duration = Duration::from_millis(100);
+const LULL: Duration = Duration::from_millis(400);
 const LONGEST_BURST: usize = 256;
 
 pub(crate) struct Backlog {

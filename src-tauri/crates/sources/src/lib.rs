@@ -28,6 +28,7 @@ mod seal;
 mod service;
 mod sharing;
 mod source;
+mod sqlite;
 mod store;
 mod terrain;
 mod text;

@@ -866,7 +866,7 @@ export type IndexState = "resident" | "empty" | "loading" | "absent" | "failed";
  */
 export type Info = { 
 /**
- * `geojson`, `geojsonseq`, `sample`, `3dtiles` or `cartesian`.
+ * Its format or protocol, such as `geojson`, `laz`, `geotiff`, `wms` or `3dtiles`.
  */
 kind: string, 
 /**

@@ -49,26 +49,6 @@ pub(super) fn is_one(data: &Data) -> bool {
             .is_ok_and(|(db, _copy)| db.query_row(query, [], |row| row.get(0)).unwrap_or(false))
 }
 
-/// `tiles` is often a view. Only one with a `WITH` clause can run for ever.
-fn check_views(db: &Connection) -> Result<(), SourceError> {
-    let mut views = db
-        .prepare("SELECT sql FROM sqlite_master WHERE type = 'view'")
-        .map_err(damaged)?;
-    for sql in views
-        .query_map([], |row| row.get::<_, String>(0))
-        .map_err(damaged)?
-    {
-        let sql = sql.map_err(damaged)?;
-        if sql
-            .split(|c: char| !c.is_ascii_alphabetic() && c != '_')
-            .any(|word| word.eq_ignore_ascii_case("with"))
-        {
-            return Err(damaged("one of its views may never end"));
-        }
-    }
-    Ok(())
-}
-
 fn metadata(db: &Connection) -> rusqlite::Result<Map<String, Value>> {
     let mut rows = db.prepare("SELECT name, CAST(value AS TEXT) FROM metadata")?;
     let pairs = rows.query_map([], |row| {
@@ -79,7 +59,10 @@ fn metadata(db: &Connection) -> rusqlite::Result<Map<String, Value>> {
 
 pub(super) fn open(data: &Data, name: &str) -> Result<Store, SourceError> {
     let (db, copy) = connect(data)?;
-    check_views(&db)?;
+    // `tiles` is often a view.
+    if crate::sqlite::has_endless_view(&db).map_err(damaged)? {
+        return Err(damaged("one of its views may never end"));
+    }
     let metadata = Value::Object(metadata(&db).unwrap_or_default());
     let is_flipped = metadata["scheme"] != "xyz";
     let number = |query: &str| {

@@ -32,8 +32,12 @@ struct Column {
 }
 
 fn unreadable(error: rusqlite::Error) -> SourceError {
-    SourceError::new(format!("this GeoPackage cannot be read: {error}"))
-        .help("check it with `ogrinfo`, or export it again")
+    let problem = format!("this GeoPackage cannot be read: {error}");
+    let help = match problem.contains("access to view") {
+        true => "a view with a WITH clause may never end, so save the layer as a table",
+        false => "check it with `ogrinfo`, or export it again",
+    };
+    SourceError::new(problem).help(help)
 }
 
 pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
@@ -80,6 +84,11 @@ fn open(path: &Path) -> Result<Connection, SourceError> {
     let database = Connection::open_with_flags(uri.as_str(), flags).map_err(unreadable)?;
     database
         .set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)
+        .map_err(unreadable)?;
+    // Its tables can still be read then.
+    let views_end = !crate::sqlite::has_endless_view(&database).map_err(unreadable)?;
+    database
+        .set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, views_end)
         .map_err(unreadable)?;
     Ok(database)
 }

@@ -219,3 +219,20 @@ fn corpus_files_keep_the_counts_that_gdal_finds() {
         }
     }
 }
+
+#[test]
+fn a_geopackage_view_that_never_ends_is_refused() {
+    let studio = Studio::new();
+    let database = rusqlite::Connection::open(studio.path("loop.gpkg")).unwrap();
+    let schema = "
+        CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
+        INSERT INTO gpkg_spatial_ref_sys VALUES (1, 'EPSG', 4326, '');
+        CREATE TABLE gpkg_geometry_columns (table_name, column_name, srs_id);
+        INSERT INTO gpkg_geometry_columns VALUES ('spiral', 'geom', 1);
+        CREATE VIEW spiral AS WITH turn(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM turn)
+            SELECT n AS fid, NULL AS geom FROM turn WHERE n < 0;";
+    database.execute_batch(schema).unwrap();
+    let input = studio.path("loop.gpkg").display().to_string();
+    let error = studio.open(&input, &recipe(json!({}))).err().unwrap();
+    assert!(format!("{error:?}").contains("may never end"), "{error:?}");
+}
