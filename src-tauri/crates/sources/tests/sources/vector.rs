@@ -233,6 +233,6 @@ fn a_geopackage_view_that_never_ends_is_refused() {
             SELECT n AS fid, NULL AS geom FROM turn WHERE n < 0;";
     database.execute_batch(schema).unwrap();
     let input = studio.path("loop.gpkg").display().to_string();
-    let error = studio.open(&input, &recipe(json!({}))).err().unwrap();
+    let error = studio.fails(&input, json!({}));
     assert!(format!("{error:?}").contains("may never end"), "{error:?}");
 }
