@@ -172,6 +172,11 @@ impl<'a> Accessor<'a> {
         self.count
     }
 
+    /// The bytes of all elements, if there are no gaps between them.
+    pub fn packed_bytes(&self) -> Option<&[u8]> {
+        (self.stride == self.element.size()).then(|| &self.bytes[..self.count * self.stride])
+    }
+
     /// The bytes of each element.
     pub fn elements(&self) -> impl Iterator<Item = &[u8]> {
         self.bytes

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 use tegel_content::{Accessor, Component, DecodeError, Element, gltf::Asset};
 
-use super::{Gltf, STRUCTURE, buffers::meshopt};
+use super::{Gltf, STRUCTURE, buffers::meshopt, extremes::Extremes};
 use crate::{
     Code, Fix, Severity,
     spec::{natural, node::Node},
@@ -104,16 +104,10 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     fn of(data: &Accessor, lossy: bool) -> Self {
-        let (mut range, mut sum) = ([(f64::INFINITY, f64::NEG_INFINITY); 16], 0.0);
-        data.for_each_stored(|_, column, number| {
-            let (least, most) = &mut range[column % 16];
-            *least = if number < *least { number } else { *least };
-            *most = if number > *most { number } else { *most };
-            sum += number;
-        });
+        let found = Extremes::of(data);
         Self {
-            range: range[..data.element().width.min(16)].to_vec(),
-            finite: sum.is_finite(),
+            finite: found.are_finite(),
+            range: found.range,
             lossy,
         }
     }

@@ -2,6 +2,7 @@
 
 mod accessors;
 mod buffers;
+mod extremes;
 mod features;
 mod materials;
 mod meshes;
