@@ -32,12 +32,8 @@ struct Column {
 }
 
 fn unreadable(error: rusqlite::Error) -> SourceError {
-    let problem = format!("this GeoPackage cannot be read: {error}");
-    let help = match problem.contains("access to view") {
-        true => "a view with a WITH clause may never end, so save the layer as a table",
-        false => "check it with `ogrinfo`, or export it again",
-    };
-    SourceError::new(problem).help(help)
+    SourceError::new(format!("this GeoPackage cannot be read: {error}"))
+        .help("check it with `ogrinfo`, or export it again")
 }
 
 pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
@@ -93,6 +89,13 @@ fn open(path: &Path) -> Result<Connection, SourceError> {
     Ok(database)
 }
 
+fn is_barred_view(database: &Connection, name: &str) -> rusqlite::Result<bool> {
+    let query =
+        "SELECT count(*) FROM sqlite_master WHERE type = 'view' AND name = ? COLLATE NOCASE";
+    Ok(!database.db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW)?
+        && database.query_row(query, [name], |row| row.get(0))?)
+}
+
 fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
     if !database.table_exists(None::<&str>, "gpkg_geometry_columns")? {
         return Ok(Vec::new());
@@ -138,6 +141,12 @@ fn read_layer(
     several: bool,
     intake: &mut Intake<'_>,
 ) -> Result<(), SourceError> {
+    if is_barred_view(database, &layer.name).map_err(unreadable)? {
+        return Err(SourceError::new(
+            "this layer is a view, and a view with a WITH clause may never end",
+        )
+        .help("save the layer as a table"));
+    }
     let placement = intake.placement(layer.crs.as_deref())?;
     let mut columns = columns(database, &layer.name).map_err(unreadable)?;
     columns.retain(|column| !column.name.eq_ignore_ascii_case(&layer.geometry));
