@@ -53,8 +53,12 @@ studioTest("a raster is placed, described and exported", async (studio) => {
     .selectOption({ label: "One PMTiles archive" });
   await enter("Only within", "0, 0, 1, 1", dialog);
   await shows(dialog, /no layer lies in that area/i);
-  await enter("Only within", "", dialog);
-  await enter("Last zoom", "15", dialog);
+  // The last zoom is filled in while it has the caret, and what is typed then replaces it.
+  await dialog.getByLabel("Only within").fill("");
+  await studio.page.keyboard.press("Shift+Tab");
+  await shows(dialog, /A pixel of zoom 13/);
+  await studio.page.keyboard.type("15");
+  await studio.page.keyboard.press("Tab");
   await shows(dialog, /A pixel of zoom 15/);
   await shows(dialog.getByLabel("Estimate"), /^Up to \d tiles, about/);
   await studio.answer("Export map tiles", "Name", "out");

@@ -1,6 +1,12 @@
 // Form controls. Each sits in a `Field`, or is given a `label` of its own.
 import { ChevronDown, Search, type LucideIcon } from "lucide-react";
-import { useState, type ComponentProps, type CSSProperties } from "react";
+import {
+  useLayoutEffect,
+  useRef,
+  useState,
+  type ComponentProps,
+  type CSSProperties,
+} from "react";
 import { typedNumber } from "../units/typed";
 import { useLabelling } from "./Field";
 
@@ -31,6 +37,15 @@ export function TextInput({ onChange, label, ...rest }: TextProps) {
 /** Reports on Enter or on leaving, for values that are costly to apply. Escape reverts. */
 export function DraftInput({ value, onChange, ...rest }: TextProps) {
   const [draft, setDraft] = useState<string>();
+  const input = useRef<HTMLInputElement>(null);
+  const shown = useRef(value);
+  // A value that arrives under the caret is selected, or the next keys would be appended to it.
+  useLayoutEffect(() => {
+    const hasArrived = draft === undefined && shown.current !== value;
+    if (hasArrived && input.current === document.activeElement)
+      input.current?.select();
+    shown.current = draft ?? value;
+  }, [draft, value]);
   const commit = () => {
     if (draft !== undefined && draft !== value) onChange(draft);
     setDraft(undefined);
@@ -38,6 +53,7 @@ export function DraftInput({ value, onChange, ...rest }: TextProps) {
   return (
     <TextInput
       {...rest}
+      ref={input}
       value={draft ?? value}
       onChange={setDraft}
       onBlur={commit}
