@@ -65,24 +65,38 @@ fn consume(source: &dyn Source) -> Outcome {
 }
 
 pub(crate) fn open(path: &Path) -> Outcome {
-    open_in(None, path)
+    open_with(&Recipe::default(), path)
+}
+
+/// A COPC file's hierarchy is read only to find an area in it.
+pub(crate) fn open_a_part(path: &Path) -> Outcome {
+    let recipe = Recipe {
+        bbox: Some([0.0, 50.0, 10.0, 55.0]),
+        ..Recipe::default()
+    };
+    open_with(&recipe, path)
 }
 
 /// For samples in degrees. Damage puts them out of range, and the search for a system that they
 /// would fit takes a hundred times as long as the rest. So they get a projection in like units.
 pub(crate) fn open_degrees(path: &Path) -> Outcome {
-    open_in(Some("+proj=eqc +datum=WGS84 +to_meter=111319.49"), path)
+    let recipe = Recipe {
+        crs: Some("+proj=eqc +datum=WGS84 +to_meter=111319.49".into()),
+        ..Recipe::default()
+    };
+    open_with(&recipe, path)
 }
 
-fn open_in(crs: Option<&str>, path: &Path) -> Outcome {
+fn open_with(recipe: &Recipe, path: &Path) -> Outcome {
     let cache = tempfile::tempdir()?;
     let factory = TileSetFactory::new(offline(), cache.path());
     let (input, progress) = (path.display().to_string(), Progress::new());
-    let (mut recipe, baking) = (Recipe::default(), Baking::default());
-    recipe.crs = crs.map(Into::into);
-    consume(&*block_on(
-        factory.open(&input, &recipe, &baking, &progress),
-    )?)
+    consume(&*block_on(factory.open(
+        &input,
+        recipe,
+        &Baking::default(),
+        &progress,
+    ))?)
 }
 
 /// Damage to a whole GeoPackage seldom gets past SQLite, so this puts a blob into a sound one.

@@ -4,6 +4,7 @@
 
 mod bytes;
 mod files;
+mod headers;
 mod mutation;
 mod parsers;
 mod watch;

@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use crate::files::{self, Folder};
-use crate::{Outcome, bytes};
+use crate::{Outcome, bytes, headers};
 
 /// One way in which bytes reach Tegel.
 pub struct Parser {
@@ -86,6 +86,8 @@ pub static PARSERS: &[Parser] = &[
     file("check-gltf", MODELS, files::examine_content),
     file("check-legacy-tiles", LEGACY, files::examine_content),
     file("3tz", &["kiosk.3tz"], files::examine),
+    file("3dtiles", &["kiosk.3dtiles"], files::examine),
+    file("http-headers", &["reply.headers"], headers::fetch),
 
     pure("crs", &["plots.prj", "picture.prj", "crs.wkt2", "crs.proj"], bytes::crs),
     pure("ntv2", &["shift.gsb"], bytes::shift_grid),
@@ -102,6 +104,7 @@ pub static PARSERS: &[Parser] = &[
     file("shp", &["plots.shp"], files::open),
     file("shx", &["plots.shx"], files::open),
     file("dbf", &["plots.dbf"], files::open),
+    file("zipped-shapefile", &["plots.zip"], files::open),
     file("flatgeobuf", &["plots.fgb"], files::open_degrees),
     file("geopackage", &["plots.gpkg"], files::open_degrees),
     file("wkb", &["plots.gpb"], files::open_as_geometry),
@@ -111,12 +114,16 @@ pub static PARSERS: &[Parser] = &[
     file("obj", &["shed.obj"], files::open),
     file("mtl", &["shed.mtl"], |path| files::open(&path.with_extension("obj"))),
     file("model", &["triangle.gltf", "kiosk.gltf"], files::open),
+    file("fbx", &["shed.fbx"], files::open),
     file("las", &["slope.las", "slope.copc.laz"], files::open),
+    file("copc", &["slope.copc.laz"], files::open_a_part),
 
     file("geotiff", &["hill.tif", "tiled.tif"], files::open),
     file("picture", &["picture.png"], files::open),
     file("world-file", &["picture.pgw"], |path| files::open(&path.with_extension("png"))),
     file("pmtiles", &["plots.pmtiles"], files::open),
+    file("mbtiles", &["plots.mbtiles"], files::open),
+    file("tilejson", &["plots.tilejson"], files::open),
     file("mvt-file", &["plots.mvt"], files::open),
     pure("mvt", &["plots.mvt"], bytes::vector_tile),
     pure("quantized-mesh", &["hill.terrain"], bytes::terrain_tile),

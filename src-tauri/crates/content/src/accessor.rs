@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use crate::Values;
 use crate::bytes::slice;
 use crate::error::Result;
+use crate::{Extremes, Values};
 
 /// The type of each number in an [`Accessor`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -173,7 +173,7 @@ impl<'a> Accessor<'a> {
     }
 
     /// The bytes of all elements, if there are no gaps between them.
-    pub fn packed_bytes(&self) -> Option<&[u8]> {
+    pub(crate) fn packed_bytes(&self) -> Option<&[u8]> {
         (self.stride == self.element.size()).then(|| &self.bytes[..self.count * self.stride])
     }
 
@@ -226,18 +226,9 @@ impl<'a> Accessor<'a> {
         }
     }
 
-    /// The true least and greatest stored value of each component. Empty without elements.
-    pub fn range(&self) -> Vec<(f64, f64)> {
-        let width = if self.count == 0 {
-            0
-        } else {
-            self.element.width
-        };
-        let mut range = vec![(f64::INFINITY, f64::NEG_INFINITY); width];
-        self.for_each_stored(|_, column, n| {
-            range[column] = (range[column].0.min(n), range[column].1.max(n))
-        });
-        range
+    /// The true least and greatest stored value of each component.
+    pub fn extremes(&self) -> Extremes {
+        Extremes::of(self)
     }
 
     /// Each element as `N` floats; components that it lacks are those of `fill`.

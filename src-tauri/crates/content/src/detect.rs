@@ -61,8 +61,9 @@ pub fn external_uris(bytes: &[u8]) -> Vec<String> {
         let sections = Sections::parse(part).ok();
         if let Some(uri) = sections.as_ref().and_then(Sections::gltf_uri) {
             uris.push(uri);
-        } else if let Ok((json, _)) =
-            gltf::document(sections.map_or(part, |sections| sections.payload))
+        } else if let Some(model) = Some(sections.map_or(part, |sections| sections.payload))
+            .filter(|model| may_name_a_file(model))
+            && let Ok((json, _)) = gltf::document(model)
         {
             let files = json["buffers"]
                 .items()
@@ -82,4 +83,11 @@ pub fn external_uris(bytes: &[u8]) -> Vec<String> {
     uris.sort_unstable();
     uris.dedup();
     uris
+}
+
+/// False for most GLBs, and found without parsing: no name in the JSON ends as `uri` does, is escaped,
+/// or is in UTF-16.
+fn may_name_a_file(model: &[u8]) -> bool {
+    let is_sign = |three: &[u8]| matches!(three, b"ri\"" | [b'\\', b'u', _] | [0, ..]);
+    gltf::Glb::parse(model).map_or(true, |glb| glb.json().windows(3).any(is_sign))
 }

@@ -14,6 +14,7 @@ mod decode;
 mod detect;
 pub mod encode;
 mod error;
+mod extremes;
 mod features;
 #[doc(hidden)]
 pub mod gltf;
@@ -35,6 +36,7 @@ pub use decode::{DecodeOptions, decode, to_z_up};
 pub use decode::{ImageTaker, Storage, decode_stored};
 pub use detect::{detect, external_uris};
 pub use error::DecodeError;
+pub use extremes::Extremes;
 pub use features::{FeatureTable, Features, NO_FEATURE};
 pub use material::{AlphaMode, Filter, Image, Material, Sampler, TextureRef, Wrap};
 pub use model::{

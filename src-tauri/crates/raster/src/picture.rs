@@ -91,7 +91,11 @@ impl Picture {
         limits.max_image_height = Some(LONGEST_SIDE);
         let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
         reader.limits(limits);
-        let image = contained(|| reader.decode().map_err(damage))?;
+        let explain = |error| match error {
+            image::ImageError::Limits(_) => damage("it is over 8,192 pixels on a side"),
+            other => damage(other),
+        };
+        let image = contained(|| reader.decode().map_err(explain))?;
         let size = [image.width(), image.height()];
         if size.contains(&0) {
             return Err(damage("it has no pixels"));

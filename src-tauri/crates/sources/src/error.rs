@@ -18,6 +18,8 @@ pub enum SourceErrorKind {
     NeedsLayer,
     /// The server wants credentials.
     NeedsAuth,
+    /// The source, the recipe and the filter leave no feature.
+    Empty,
     /// The job was cancelled.
     Cancelled,
     /// Anything else.
@@ -133,6 +135,7 @@ impl From<TilerError> for SourceError {
         let (kind, place) = match &error {
             TilerError::UnknownCrs(_) => (SourceErrorKind::NeedsCrs, None),
             TilerError::NoSuchFile(_) => (SourceErrorKind::Missing, None),
+            TilerError::Empty { .. } => (SourceErrorKind::Empty, None),
             TilerError::Cancelled => (SourceErrorKind::Cancelled, None),
             TilerError::Cache { path, .. } => {
                 (SourceErrorKind::Other, Some(path.display().to_string()))

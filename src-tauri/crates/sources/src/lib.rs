@@ -11,6 +11,7 @@ mod error;
 mod existing;
 mod factory;
 mod features;
+mod folder;
 mod geojson;
 mod geotiff;
 mod grids;

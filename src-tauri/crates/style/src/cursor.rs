@@ -3,7 +3,7 @@
 use crate::error::{Result, StyleError};
 
 /// Deeper syntax trees are refused, so that neither parsing nor evaluation can exhaust the stack.
-pub(crate) const DEEPEST: usize = 100;
+const DEEPEST: usize = 100;
 /// In characters: room for a list of 50,000 ids.
 const LONGEST: usize = 1_000_000;
 
@@ -19,7 +19,15 @@ pub(crate) fn is_word_character(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
-pub(crate) fn too_deep(column: usize) -> StyleError {
+/// The depth of a node at `column` whose operands have these `depths`, if that is allowed.
+pub(crate) fn depth_above(depths: impl Iterator<Item = usize>, column: usize) -> Result<usize> {
+    let depth = 1 + depths.max().unwrap_or(0);
+    (depth <= DEEPEST)
+        .then_some(depth)
+        .ok_or_else(|| too_deep(column))
+}
+
+fn too_deep(column: usize) -> StyleError {
     StyleError::at(column, format!("this is nested more than {DEEPEST} deep"))
 }
 

@@ -155,9 +155,16 @@ impl Surface<'_> {
             let snapped =
                 |[x, y, light]: [f64; 3]| [(x * 8.0).round() / 8.0, (y * 8.0).round() / 8.0, light];
             let triangle = triangle.map(|index| snapped(corners[index as usize]));
-            posts.scan(triangle, DVec2::ZERO, |column, row, light| {
-                lights[(height - 1 - row) * width + column] = light as f32;
-            });
+            for run in posts.under(triangle, DVec2::ZERO) {
+                // A triangle without area has no light to give.
+                for column in run
+                    .columns
+                    .clone()
+                    .filter(|&column| !run.off(column).is_nan())
+                {
+                    lights[(height - 1 - run.row) * width + column] = run.off(column) as f32;
+                }
+            }
         }
         lights
     }

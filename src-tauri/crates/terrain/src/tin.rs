@@ -38,6 +38,15 @@ pub struct Deviation {
     pub sides: [f64; 4],
 }
 
+impl Deviation {
+    /// Makes each figure at least `other`'s.
+    #[inline]
+    pub fn raise(&mut self, other: Self) {
+        self.greatest = self.greatest.max(other.greatest);
+        self.sides = std::array::from_fn(|side| self.sides[side].max(other.sides[side]));
+    }
+}
+
 /// A mesh in the making.
 struct Growth<'a> {
     posts: &'a Posts,
@@ -102,16 +111,20 @@ impl Tin {
             if rows.iter().all(|&y| y < bottom) || rows.iter().all(|&y| y > top) {
                 continue;
             }
-            posts.scan(corners, curvature, |column, row, off| {
-                deviation.greatest = deviation.greatest.max(off);
-                let (x, y) = (posts.xs[column], posts.ys[row]);
-                if x == west || y == south || x == east || y == north {
-                    let on = [x == west, y == south, x == east, y == north];
-                    for (side, _) in deviation.sides.iter_mut().zip(on).filter(|(_, on)| *on) {
-                        *side = side.max(off);
-                    }
-                }
-            });
+            for run in posts.under(corners, curvature) {
+                let (greatest, y) = (run.greatest(0.0), posts.ys[run.row]);
+                let (first, last) = (run.columns.start, run.columns.end - 1);
+                let on = [
+                    (posts.xs[first] == west).then(|| run.off(first)),
+                    (y == south).then_some(greatest),
+                    (posts.xs[last] == east).then(|| run.off(last)),
+                    (y == north).then_some(greatest),
+                ];
+                deviation.raise(Deviation {
+                    greatest,
+                    sides: on.map(|off| off.unwrap_or(0.0)),
+                });
+            }
         }
     }
 
@@ -275,11 +288,14 @@ impl Growth<'_> {
             for triangle in touched {
                 let (mut worst, mut post) = (self.tolerance, None);
                 let corners = self.corners(triangle);
-                self.posts.scan(corners, self.curvature, |x, y, off| {
-                    if off > worst && x > 1 && y > 1 && x < columns && y < rows {
-                        (worst, post) = (off, Some([x, y]));
+                let runs = self.posts.under(corners, self.curvature);
+                for run in runs.filter(|run| run.row > 1 && run.row < rows) {
+                    for column in run.columns.start.max(2)..run.columns.end.min(columns) {
+                        if run.off(column) > worst {
+                            (worst, post) = (run.off(column), Some([column, run.row]));
+                        }
                     }
-                });
+                }
                 let points = self.mesh.triangles[triangle];
                 // Rounding may make even a corner seem missed, where heights are absurd.
                 let post =

@@ -285,3 +285,17 @@ impl Pose {
             .to_radians()
     }
 }
+
+#[test]
+fn a_model_for_points_has_a_million_vertices() {
+    for (count, fits) in [(1_000_000, true), (1_000_001, false)] {
+        let mut content = Content::default();
+        content.materials.push(Default::default());
+        content.primitives.push(tegel_content::Primitive {
+            positions: vec![[1.0; 3]; count],
+            instances: vec![tegel_content::Instance::at(glam::DMat4::IDENTITY)],
+            ..Default::default()
+        });
+        assert_eq!(InstanceModel::new(content, [0; 32]).is_ok(), fits);
+    }
+}

@@ -16,6 +16,14 @@ pub enum TilerError {
         /// What to do.
         help: String,
     },
+    /// The source, the recipe and the filter leave no feature.
+    #[error("{problem}")]
+    Empty {
+        /// Why.
+        problem: String,
+        /// What to do.
+        help: &'static str,
+    },
     /// The CRS is not known, or cannot be transformed.
     #[error("{0}")]
     UnknownCrs(String),
@@ -54,6 +62,7 @@ impl TilerError {
     pub fn help(&self) -> Option<&str> {
         match self {
             Self::Recipe { help, .. } => Some(help),
+            Self::Empty { help, .. } => Some(help),
             Self::UnknownCrs(_) => {
                 Some("name it with --crs, as an EPSG code, WKT or a PROJ string")
             }

@@ -101,6 +101,14 @@ impl Mesh {
         }
     }
 
+    /// Makes room for so many more vertices and indices.
+    pub fn reserve(&mut self, vertices: usize, indices: usize) {
+        self.positions.reserve(vertices);
+        self.normals.reserve(vertices);
+        self.features.reserve(vertices);
+        self.indices.reserve(indices);
+    }
+
     /// Gives the vertices that follow to the table's `row`. A row's vertices must be consecutive.
     pub fn set_feature(&mut self, row: u32) {
         self.feature = row as f32;

@@ -101,26 +101,16 @@ impl Metadata {
         let mut columns = stored.columns.iter().peekable();
         for property in self.properties(&stored.class) {
             asset.budget.spend(1, size_of::<Column>())?;
-            let mut values = Vec::new();
-            for mut value in columns
-                .next_if(|column| column.property.id == property.id)
-                .into_iter()
-                .flat_map(|column| column.values())
-            {
-                if let Some(text) = value
-                    .as_str()
-                    .filter(|_| self.holds_json(&stored.class, property))
-                {
-                    let parsed =
-                        serde_json::from_str(text).map_err(|error| malformed(&property.id, error));
-                    value = warnings.tolerate(parsed).unwrap_or(Value::Null);
-                }
-                asset
-                    .budget
-                    .spend(1, crate::Property::from(&value).byte_size())?;
-                values.push(value);
-            }
-            let column = self.column(&stored.class, property, Values::compact(values));
+            let values = match columns.next_if(|column| column.property.id == property.id) {
+                Some(column) => values_of(
+                    column,
+                    self.holds_json(&stored.class, property),
+                    asset,
+                    warnings,
+                )?,
+                None => Values::compact(Vec::new()),
+            };
+            let column = self.column(&stored.class, property, values);
             if self.ours && column.semantic.as_deref() == Some("ID") {
                 table.ids = Some(column);
             } else {
@@ -237,4 +227,35 @@ impl Metadata {
             (0..accessor.count()).map(finish).collect::<Result<_>>()?,
         ))
     }
+}
+
+/// A property table's column. Strings that `hold_json` are parsed.
+fn values_of(
+    column: &tegel_tileset::Column,
+    hold_json: bool,
+    asset: &Asset,
+    warnings: &mut Warnings,
+) -> Result<Values> {
+    if let Some((joined, offsets)) = column.plain_texts().filter(|_| !hold_json)
+        && u32::try_from(joined.len()).is_ok()
+    {
+        asset.budget.spend(1, joined.len() + size_of_val(offsets))?;
+        return Ok(Values::Texts {
+            joined: joined.into(),
+            ends: offsets[1..].iter().map(|&end| end as u32).collect(),
+        });
+    }
+    let mut values = Vec::new();
+    for mut value in column.values() {
+        if let Some(text) = value.as_str().filter(|_| hold_json) {
+            let parsed =
+                serde_json::from_str(text).map_err(|error| malformed(&column.property.id, error));
+            value = warnings.tolerate(parsed).unwrap_or(Value::Null);
+        }
+        asset
+            .budget
+            .spend(1, crate::Property::from(&value).byte_size())?;
+        values.push(value);
+    }
+    Ok(Values::compact(values))
 }

@@ -56,7 +56,7 @@ fn an_accessors_min_and_max_are_never_trusted() {
     let glb = gltf.glb();
     let asset = Asset::parse(&glb, &mut no_resolver).unwrap();
     assert_eq!(
-        asset.accessor(0).unwrap().range(),
+        asset.accessor(0).unwrap().extremes().range,
         [(1.0, 4.0), (2.0, 5.0), (3.0, 3.0)]
     );
 }

@@ -105,6 +105,20 @@ impl Packer {
         start..end
     }
 
+    /// [`Self::push`], for values that are made as they are needed.
+    fn push_each<T: Pod>(&mut self, values: impl ExactSizeIterator<Item = T>) -> Range<u64> {
+        let start = self.bytes.len();
+        let end = start + values.len() * size_of::<T>();
+        self.bytes.resize(end.next_multiple_of(4), 0);
+        for (slot, value) in self.bytes[start..]
+            .chunks_exact_mut(size_of::<T>())
+            .zip(values)
+        {
+            slot.copy_from_slice(bytemuck::bytes_of(&value));
+        }
+        start as u64..end as u64
+    }
+
     /// Appends values that a bind group will point at.
     pub(super) fn push_bound<T: Pod>(&mut self, values: &[T]) -> Range<u64> {
         self.bytes
@@ -119,19 +133,18 @@ impl Packer {
         primitive: &Primitive,
         shading: Shading,
     ) -> Vec<Batch> {
-        let (min, max) = bounds(
-            primitive
-                .positions
-                .iter()
-                .map(|&p| Vec3::from(p).as_dvec3()),
-        );
+        let (min, max) = extent(&primitive.positions);
         let pivot = pivot(min, max);
-        let vertices = interleave(content, primitive, pivot);
         let parts = if primitive.topology == Topology::Points {
-            let chunks = vertices.chunks(POINTS_IN_A_BATCH);
+            let mut points: Vec<_> = interleaved(primitive, pivot).collect();
+            bake_textures(content, primitive, &mut points);
+            let chunks = points.chunks(POINTS_IN_A_BATCH);
             chunks.map(|c| (self.push_bound(c), c.len())).collect()
         } else {
-            vec![(self.push(&vertices), primitive.indices.len())]
+            vec![(
+                self.push_each(interleaved(primitive, pivot)),
+                primitive.indices.len(),
+            )]
         };
         let is_mesh = primitive.topology != Topology::Points;
         let uvs = (is_mesh && shading.needs_uvs()).then(|| self.push(&primitive.uvs));
@@ -139,9 +152,9 @@ impl Packer {
             FeatureIds::Texture { uvs, .. } if shading.id_texture => Some(self.push(uvs)),
             _ => None,
         };
-        let (indices, index_format) = if vertices.len() < usize::from(u16::MAX) {
-            let short: Vec<u16> = primitive.indices.iter().map(|&i| i as u16).collect();
-            (self.push(&short), wgpu::IndexFormat::Uint16)
+        let (indices, index_format) = if primitive.positions.len() < usize::from(u16::MAX) {
+            let short = primitive.indices.iter().map(|&i| i as u16);
+            (self.push_each(short), wgpu::IndexFormat::Uint16)
         } else {
             (self.push(&primitive.indices), wgpu::IndexFormat::Uint32)
         };
@@ -195,6 +208,15 @@ pub(super) fn bounds(points: impl Iterator<Item = DVec3>) -> (DVec3, DVec3) {
     points.fold(empty, |(min, max), p| (min.min(p), max.max(p)))
 }
 
+/// [`bounds`] of vertices, which are compared as they are stored.
+fn extent(positions: &[[f32; 3]]) -> (DVec3, DVec3) {
+    let (mut min, mut max) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+    for &position in positions {
+        (min, max) = (min.min(position.into()), max.max(position.into()));
+    }
+    (min.as_dvec3(), max.as_dvec3())
+}
+
 /// The least and greatest corner of the box around a transformed box.
 fn placed_box(transform: &DMat4, min: DVec3, max: DVec3) -> [DVec3; 2] {
     let centre = transform.transform_point3((min + max) / 2.0);
@@ -209,11 +231,11 @@ fn pivot(min: DVec3, max: DVec3) -> Vec3 {
     DVec3::select(centre.abs().cmpgt(max - min), centre, DVec3::ZERO).as_vec3()
 }
 
-fn interleave(content: &Content, primitive: &Primitive, pivot: Vec3) -> Vec<Vertex> {
+fn interleaved(primitive: &Primitive, pivot: Vec3) -> impl ExactSizeIterator<Item = Vertex> {
     let pivot = pivot.to_array();
     // `round` is a library call on the x86-64 baseline.
     let snorm = |value: f32| (value * 127.0 + 0.5f32.copysign(value)) as i8;
-    let vertex = |(index, p): (usize, &[f32; 3])| Vertex {
+    let vertex = move |(index, p): (usize, &[f32; 3])| Vertex {
         position: [p[0] - pivot[0], p[1] - pivot[1], p[2] - pivot[2]],
         normal: match primitive.normals.get(index) {
             Some(&[x, y, z]) => [snorm(x), snorm(y), snorm(z), 0],
@@ -225,11 +247,7 @@ fn interleave(content: &Content, primitive: &Primitive, pivot: Vec3) -> Vec<Vert
             _ => NO_FEATURE,
         },
     };
-    let mut vertices: Vec<_> = primitive.positions.iter().enumerate().map(vertex).collect();
-    if primitive.topology == Topology::Points {
-        bake_textures(content, primitive, &mut vertices);
-    }
-    vertices
+    primitive.positions.iter().enumerate().map(vertex)
 }
 
 /// A point has one texel of each texture, so it is looked up once, here.

@@ -66,8 +66,7 @@ impl TileSetFactory {
         }
         let meant = features::meant_by(input)?.or_else(|| terrain::layer_in(input));
         let input = meant.as_deref().unwrap_or(input);
-        let clouds = las::files_in(Path::new(input))
-            .map_err(|error| SourceError::from(error).within(input))?;
+        let clouds = las::files_in(Path::new(input)).map_err(|error| error.within(input))?;
         setting
             .recipe
             .more_files

@@ -123,15 +123,21 @@ impl Intake<'_> {
             }
             Ok::<_, SourceError>((items, bytes))
         };
-        let (mut items, mut bytes) = round()?;
+        // While one round is read, the one before joins the import and the one after is fetched.
+        let ((mut items, mut bytes), mut filled) = (round()?, Vec::new());
         while !items.is_empty() {
+            let errand = || self.absorb(filled).map(|()| round());
             let (batches, following) =
-                workers::meanwhile(|| fill(placement, &items, &read), &mut round);
-            self.absorb(batches)?;
+                workers::meanwhile(|| fill(placement, &items, &read), errand);
+            filled = batches;
             self.job.progress.advance(bytes as u64)?;
-            (items, bytes) = following?;
+            (items, bytes) = match following? {
+                Ok(round) => round,
+                // An earlier fault comes first, and a later one is placed by the features before it.
+                Err(error) => return self.absorb(filled).and(Err(error)),
+            };
         }
-        Ok(())
+        self.absorb(filled)
     }
 }
 

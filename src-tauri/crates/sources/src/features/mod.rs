@@ -110,8 +110,7 @@ pub(crate) fn import(
         let origin = read(job, format, &sidecars, &grids, dem.as_ref(), importer)?;
         // Otherwise the import would be filed under the hash of other content.
         if stamps()? != before {
-            return Err(SourceError::new("the file changed while it was being read")
-                .help("try again once it is written"));
+            return Err(SourceError::changed_meanwhile());
         }
         Ok(origin)
     })?;

@@ -13,6 +13,7 @@ use crate::{
     features::Intake,
     json::{Scanner, Stop, Text},
     text::{BOM, Utf8},
+    workers,
 };
 
 pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
@@ -84,30 +85,74 @@ fn features(
 ) -> Result<u64, SourceError> {
     let pieces = 8 * rayon::current_num_threads();
     let piece_size = (memory / 16 / pieces).clamp(256, 1 << 19);
-    let (mut offset, mut size, mut window) =
-        (envelope.start as u64, piece_size * pieces, Vec::new());
+    let (mut offset, mut size) = (envelope.start as u64, piece_size * pieces);
+    let (mut held, mut ahead, mut parsed) = (Stretch::default(), Stretch::default(), Vec::new());
+    let mut join = |pieces: Vec<window::Piece<'_>>| {
+        (pieces.into_iter()).try_for_each(|piece| importer.push(piece.batch))?;
+        Ok::<_, SourceError>(importer.count())
+    };
+    held.read(text, offset, size)?;
     loop {
-        text.data.read_into(offset, size, &mut window)?;
-        let (mut end, mut closed) = (0, Ok(false));
-        for piece in window::parse(&window, piece_size, envelope.form, placement) {
-            (end, closed) = (piece.end, piece.closed);
-            importer.push(piece.batch)?;
-        }
+        // Meanwhile the window before joins the import, and the one after is read. That overlaps
+        // this one, whose last feature is cut short.
+        let (window, is_last) = (held.from(offset), held.end() >= text.length);
+        let errand = || {
+            join(parsed)?;
+            ahead.read(text, held.end().saturating_sub(piece_size as u64 / 4), size)
+        };
+        let parse = || window::parse(window, piece_size, envelope.form, placement);
+        let outcome;
+        (parsed, outcome) = workers::meanwhile(parse, errand);
+        outcome?;
+        let (end, closed) = parsed.last_mut().map_or((0, Ok(false)), |piece| {
+            (piece.end, std::mem::replace(&mut piece.closed, Ok(false)))
+        });
         progress.advance(end as u64)?;
         match closed {
-            Ok(true) => return Ok(offset + end as u64),
+            Ok(true) => return join(parsed).map(|_| offset + end as u64),
             Ok(false) => {}
             // One feature is larger than the window.
-            Err(Stop::End) if window.len() == size && end == 0 => size *= 2,
-            Err(Stop::End) if window.len() == size => {}
+            Err(Stop::End) if !is_last && end == 0 => size *= 2,
+            Err(Stop::End) if !is_last => {}
             Err(Stop::End)
-                if envelope.form == Form::Sequence
-                    && Scanner::new(&window, end).peek().is_err() =>
+                if envelope.form == Form::Sequence && Scanner::new(window, end).peek().is_err() =>
             {
-                return Ok(text.length);
+                return join(parsed).map(|_| text.length);
             }
-            Err(stop) => return Err(text.explain(stop, offset, Some(importer.count()))),
+            Err(stop) => return Err(text.explain(stop, offset, Some(join(parsed)?))),
         }
         offset += end as u64;
+        if (ahead.start..ahead.end()).contains(&offset) && end > 0 {
+            std::mem::swap(&mut held, &mut ahead);
+        } else {
+            held.read(text, offset, size)?;
+        }
+    }
+}
+
+/// Some of a text's bytes.
+#[derive(Default)]
+struct Stretch {
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl Stretch {
+    fn read(&mut self, text: &Text<'_>, start: u64, size: usize) -> Result<(), SourceError> {
+        self.start = start;
+        text.data.read_into(start, size, &mut self.bytes)?;
+        // It would otherwise be asked for the missing bytes for ever.
+        match self.bytes.len() < size && self.end() < text.length {
+            true => Err(SourceError::changed_meanwhile()),
+            false => Ok(()),
+        }
+    }
+
+    fn end(&self) -> u64 {
+        self.start + self.bytes.len() as u64
+    }
+
+    fn from(&self, offset: u64) -> &[u8] {
+        &self.bytes[(offset - self.start) as usize..]
     }
 }

@@ -133,8 +133,8 @@ impl Directory {
         room: &mut u64,
     ) -> Result<u64, SourceError> {
         let mut exactly = |offset: u64, length: u64| {
-            *room =
-                (room.checked_sub(length)).ok_or_else(|| unreadable("its tags are too long"))?;
+            *room = (room.checked_sub(length))
+                .ok_or_else(|| unreadable("its tags take over 256 MiB"))?;
             let bytes = file.read_paged(offset, length, PAGE)?;
             match bytes.len() as u64 == length {
                 true => Ok(bytes),

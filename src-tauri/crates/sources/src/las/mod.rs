@@ -7,12 +7,7 @@ mod header;
 mod lattice;
 mod scan;
 
-use std::{
-    collections::HashSet,
-    fs, io,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{collections::HashSet, path::Path, sync::Arc};
 
 use glam::DMat4;
 use tegel_geo::Crs;
@@ -29,6 +24,7 @@ use crate::{
     Info, InputLayer, SourceError,
     data::Data,
     detect::is_other_folder,
+    folder::files_under,
     grids::GridFiles,
     imported::{Imported, Job},
     imports::{Imports, Key},
@@ -41,8 +37,6 @@ const READER: &str = "las 1";
 const FINEST_STEP: f64 = 1.0 / 8192.0;
 /// A cloud that reaches further than this many metres is damaged.
 const FURTHEST: f64 = 1e8;
-/// How deep a folder is searched.
-const DEEPEST_FOLDER: u32 = 4;
 
 /// Whether a file that begins with `head` is a point cloud.
 pub(crate) fn begins(head: &[u8]) -> bool {
@@ -58,33 +52,18 @@ pub fn is_point_cloud(path: &Path) -> bool {
 }
 
 /// The `.las` and `.laz` files in and under a folder, by name; none if it is a tileset's.
-pub(crate) fn files_in(folder: &Path) -> io::Result<Vec<String>> {
-    fn search(folder: &Path, depth: u32, found: &mut Vec<PathBuf>) -> io::Result<()> {
-        for entry in fs::read_dir(folder)? {
-            let entry = entry?;
-            let (path, name) = (
-                entry.path(),
-                entry.file_name().to_string_lossy().to_lowercase(),
-            );
-            if name.starts_with('.') {
-                continue;
-            }
-            if entry.file_type()?.is_dir() && depth < DEEPEST_FOLDER {
-                search(&path, depth + 1, found)?;
-            } else if name.ends_with(".las") || name.ends_with(".laz") {
-                found.push(path);
-            }
-        }
-        Ok(())
+pub(crate) fn files_in(folder: &Path) -> Result<Vec<String>, SourceError> {
+    if !is_other_folder(folder) {
+        return Ok(Vec::new());
     }
-    let mut found = Vec::new();
-    if is_other_folder(folder) {
-        search(folder, 0, &mut found)?;
-    }
-    let mut names: Vec<String> = found
-        .iter()
+    let mut names: Vec<String> = (files_under(folder)?.iter())
         .map(|path| path.to_string_lossy().into())
         .collect();
+    names.retain(|name| {
+        [".las", ".laz"]
+            .iter()
+            .any(|end| name.to_lowercase().ends_with(end))
+    });
     names.sort();
     Ok(names)
 }

@@ -125,7 +125,7 @@ async fn open_ranges(
 }
 
 fn open_folder(input: &str, setting: &Setting) -> Result<Option<Arc<dyn Source>>, SourceError> {
-    let opened = match &super::sheets::files_in(Path::new(input))[..] {
+    let opened = match &super::sheets::files_in(Path::new(input))?[..] {
         [] => return Ok(None),
         [only] => {
             let (scope, ranges) = (

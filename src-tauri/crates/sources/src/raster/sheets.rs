@@ -1,11 +1,9 @@
 //! Which files in a folder are the sheets of a mosaic.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
-const DEEPEST_FOLDER: u32 = 3;
+use crate::{SourceError, folder::files_under};
+
 const TIFFS: [&str; 3] = ["tif", "tiff", "geotiff"];
 const PICTURES: [&str; 4] = ["png", "jpg", "jpeg", "webp"];
 /// Beside these, images are textures, or an aid; the folder is not theirs.
@@ -24,22 +22,9 @@ const OWNERS: [&str; 10] = [
 /// Beside these, a single raster is an aid. Beside many rasters, they are an index.
 const FEATURES: [&str; 5] = [".shp", ".gpkg", ".geojson", ".fgb", ".csv"];
 
-fn search(folder: &Path, depth: u32, found: &mut Vec<PathBuf>) {
-    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        match entry.file_type() {
-            _ if entry.file_name().to_string_lossy().starts_with('.') => {}
-            Ok(kind) if kind.is_dir() && depth < DEEPEST_FOLDER => {
-                search(&entry.path(), depth + 1, found)
-            }
-            _ => found.push(entry.path()),
-        }
-    }
-}
-
 /// The rasters in and under a folder, sorted; none where the folder is about something else.
-pub(super) fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let mut all = Vec::new();
-    search(folder, 0, &mut all);
+pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, SourceError> {
+    let all = files_under(folder)?;
     let has_any = |endings: &[&str]| {
         let mut names = all.iter().map(|path| path.to_string_lossy().to_lowercase());
         names.any(|name| endings.iter().any(|ending| name.ends_with(ending)))
@@ -68,6 +53,5 @@ pub(super) fn files_in(folder: &Path) -> Vec<PathBuf> {
     if has_any(&OWNERS) || (rasters.len() == 1 && has_any(&FEATURES)) {
         rasters.clear();
     }
-    rasters.sort();
-    rasters
+    Ok(rasters)
 }

@@ -140,6 +140,13 @@ async fn saved(
         if !is_meant && !has_links() {
             return Ok(None);
         }
+        if is_meant && data.length()? > MOST_BYTES as u64 {
+            return Err(SourceError::new(format!(
+                "this service's document is over {} MiB",
+                MOST_BYTES >> 20
+            ))
+            .help("save the capabilities of fewer layers"));
+        }
         match Service::parse(&data.read(0, MOST_BYTES)?, &base) {
             Err(_) if !is_meant => Ok(None),
             parsed => Ok(Some(parsed?)),
@@ -269,7 +276,18 @@ async fn collections(client: &Client, address: &Address) -> Result<Service, Sour
             .then(|| api::below(root, &["collections"]))
     });
     let mut seen = Vec::new();
-    while let Some(url) = next.filter(|url| !seen.contains(url) && seen.len() < MOST_PAGES) {
+    while let Some(url) = next.filter(|url| !seen.contains(url)) {
+        if seen.len() == MOST_PAGES {
+            // A collection that is named is asked for by itself, below.
+            if !address.layers.is_empty() {
+                break;
+            }
+            return Err(SourceError::new(format!(
+                "its list of collections has over {MOST_PAGES} pages"
+            ))
+            .help("give the address of one collection")
+            .within(redact(root)));
+        }
         let page = client.document(&url).await;
         let Some(page) = (if address.layers.is_empty() {
             Some(page?)

@@ -1,43 +1,37 @@
 //! MBTiles: tiles in an SQLite table, with rows counted from the south.
 
-use std::{io::Write, sync::Arc};
+use std::sync::Arc;
 
 use bytes::Bytes;
 use parking_lot::Mutex;
-use rusqlite::{Connection, OpenFlags, OptionalExtension, config::DbConfig};
+use rusqlite::{Connection, OptionalExtension};
 use serde_json::{Map, Value};
 use tegel_raster::TileKey;
-use tempfile::NamedTempFile;
 
 use super::{Backing, DEEPEST_ZOOM, Facts, Store, is_vector, tile_bounds};
-use crate::{SourceError, data::Data};
+use crate::{
+    SourceError,
+    data::Data,
+    sqlite::{Download, Kind},
+};
+
+const MBTILES: Kind = Kind {
+    name: "MBTiles file",
+    help: "check that it was written or downloaded completely",
+};
 
 pub(super) struct MbTiles {
     db: Mutex<Connection>,
     is_flipped: bool,
-    /// A download's copy on disk, which is the only place where SQLite reads.
-    _copy: Option<NamedTempFile>,
+    _download: Download,
 }
 
-fn damaged(error: impl std::fmt::Display) -> SourceError {
-    SourceError::new(format!("this MBTiles file cannot be read: {error}"))
-        .help("check that it was written or downloaded completely")
+fn damaged(error: rusqlite::Error) -> SourceError {
+    MBTILES.failure(error)
 }
 
-fn connect(data: &Data) -> Result<(Connection, Option<NamedTempFile>), SourceError> {
-    let (path, copy) = match data {
-        Data::File(path) => (path.clone(), None),
-        Data::Memory(bytes) => {
-            let mut copy = NamedTempFile::new()?;
-            copy.write_all(bytes)?;
-            (copy.path().to_owned(), Some(copy))
-        }
-    };
-    let db =
-        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(damaged)?;
-    db.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)
-        .map_err(damaged)?;
-    Ok((db, copy))
+fn connect(data: &Data) -> Result<(Connection, Download), SourceError> {
+    MBTILES.open(data, &std::env::temp_dir())
 }
 
 /// Whether an SQLite file has the table of tiles, or the application id of MBTiles.
@@ -46,7 +40,7 @@ pub(super) fn is_one(data: &Data) -> bool {
         "SELECT sum(name = 'tiles') > 0 AND sum(name = 'gpkg_contents') = 0 FROM sqlite_master";
     data.read(68, 4).is_ok_and(|id| id == b"MPBX")
         || connect(data)
-            .is_ok_and(|(db, _copy)| db.query_row(query, [], |row| row.get(0)).unwrap_or(false))
+            .is_ok_and(|(db, _download)| db.query_row(query, [], |row| row.get(0)).unwrap_or(false))
 }
 
 fn metadata(db: &Connection) -> rusqlite::Result<Map<String, Value>> {
@@ -58,11 +52,7 @@ fn metadata(db: &Connection) -> rusqlite::Result<Map<String, Value>> {
 }
 
 pub(super) fn open(data: &Data, name: &str) -> Result<Store, SourceError> {
-    let (db, copy) = connect(data)?;
-    // `tiles` is often a view.
-    if crate::sqlite::has_endless_view(&db).map_err(damaged)? {
-        return Err(damaged("one of its views may never end"));
-    }
+    let (db, download) = connect(data)?;
     let metadata = Value::Object(metadata(&db).unwrap_or_default());
     let is_flipped = metadata["scheme"] != "xyz";
     let number = |query: &str| {
@@ -128,7 +118,7 @@ pub(super) fn open(data: &Data, name: &str) -> Result<Store, SourceError> {
     let archive = MbTiles {
         db: Mutex::new(db),
         is_flipped,
-        _copy: copy,
+        _download: download,
     };
     Ok(Store {
         facts,
@@ -174,6 +164,6 @@ impl MbTiles {
                 .optional()
         });
         let tile = found.map_err(damaged)?.flatten().map(unpacked).transpose();
-        tile.map_err(|error| damaged(format!("tile {level}/{x}/{y}: {}", error.message)))
+        tile.map_err(|error| MBTILES.damage(format!("tile {level}/{x}/{y}: {}", error.message)))
     }
 }

@@ -97,6 +97,7 @@ impl Field {
         let held = || columns.iter().flatten().copied();
         if let (Some(first), Some(last)) = (held().min(), held().max()) {
             let mut stored = vec![0u32; (last - first + 1) as usize];
+            let is_whole = columns.iter().copied().eq((first..=last).map(Some));
             for (y, heights) in ys.iter().zip(heights.chunks_mut(xs.len())) {
                 let Some(row) = y
                     .checked_sub(self.origin[1])
@@ -108,11 +109,18 @@ impl Field {
                 file.seek(self.offset(first, row))?;
                 file.read_exact(bytemuck::cast_slice_mut(&mut stored))?;
                 drop(file);
+                let height_of = |bits| match bits {
+                    0 => self.fill,
+                    _ => f32::from_bits(bits ^ NO_DATA),
+                };
+                if is_whole {
+                    (heights.iter_mut().zip(&stored))
+                        .for_each(|(height, &bits)| *height = height_of(bits));
+                    continue;
+                }
                 for (height, column) in heights.iter_mut().zip(&columns) {
-                    if let Some(column) = column
-                        && let bits @ 1.. = stored[(column - first) as usize]
-                    {
-                        *height = f32::from_bits(bits ^ NO_DATA);
+                    if let Some(column) = column {
+                        *height = height_of(stored[(column - first) as usize]);
                     }
                 }
             }
@@ -147,4 +155,10 @@ pub(super) fn range_of(heights: &[f32]) -> Option<[f32; 2]> {
         high = if height > high { height } else { high };
     }
     (low <= high).then_some([low, high])
+}
+
+#[test]
+fn a_field_has_2_to_the_33_posts() {
+    assert_eq!(Field::count([1 << 17, 1 << 16]).ok(), Some(1 << 33));
+    assert!(Field::count([1 << 17, (1 << 16) + 1]).is_err());
 }

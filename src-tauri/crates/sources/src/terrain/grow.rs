@@ -116,9 +116,9 @@ pub(super) struct Grower<'a> {
 #[derive(Default)]
 struct Survey {
     deviation: Deviation,
-    has_data: bool,
-    has_gaps: bool,
-    posts: u64,
+    posts: usize,
+    /// Those without data.
+    gaps: usize,
 }
 
 impl Grower<'_> {
@@ -137,7 +137,7 @@ impl Grower<'_> {
         let tin = Tin::new(&self.field.posts(&xs, &ys)?, tolerance, self.curvature());
         let survey = self.survey(&tin, extent)?;
         let region = self.region(&tin, extent)?;
-        let is_coarse = step > 1 && (survey.has_gaps || survey.deviation.greatest > self.tolerance);
+        let is_coarse = step > 1 && (survey.gaps > 0 || survey.deviation.greatest > self.tolerance);
         let is_blurred = self
             .draped
             .zip(region)
@@ -148,13 +148,13 @@ impl Grower<'_> {
             .then(|| self.writer.put(&tin))
             .transpose()?;
         drop(tin);
-        let children: Vec<_> = if survey.has_data && (is_coarse || is_blurred) {
+        let children: Vec<_> = if survey.gaps < survey.posts && (is_coarse || is_blurred) {
             let quarters = (0..4)
                 .into_par_iter()
                 .map(|index| self.grow(tile.child(index)));
             quarters.collect::<Result<_, _>>()?
         } else {
-            self.progress.advance(2 * survey.posts)?;
+            self.progress.advance(2 * survey.posts as u64)?;
             Vec::new()
         };
         let children: Vec<_> = children.into_iter().flatten().collect();
@@ -173,17 +173,27 @@ impl Grower<'_> {
     }
 
     fn survey(&self, tin: &Tin, extent: Extent) -> Result<Survey, SourceError> {
-        let (mut survey, (xs, rows)) = (Survey::default(), self.field.held(extent));
+        let (xs, rows) = self.field.held(extent);
         let rows: Vec<_> = rows.filter(|_| !xs.is_empty()).collect();
-        for ys in rows.chunks((BAND / xs.len().max(1)).max(1)) {
+        let bands = rows.par_chunks((BAND / xs.len().max(1)).max(1)).map(|ys| {
             self.progress.advance(0)?;
-            let posts = self.field.posts(&xs, ys)?;
-            survey.has_data |= posts.heights.iter().any(|height| !height.is_nan());
-            survey.has_gaps |= posts.heights.iter().any(|height| height.is_nan());
-            survey.posts += posts.heights.len() as u64;
-            tin.measure(&posts, self.curvature(), extent, &mut survey.deviation);
-        }
-        Ok(survey)
+            let (posts, mut deviation) = (self.field.posts(&xs, ys)?, Deviation::default());
+            tin.measure(&posts, self.curvature(), extent, &mut deviation);
+            Ok(Survey {
+                deviation,
+                posts: posts.heights.len(),
+                gaps: posts
+                    .heights
+                    .iter()
+                    .filter(|height| height.is_nan())
+                    .count(),
+            })
+        });
+        bands.try_reduce(Survey::default, |mut all, band| {
+            all.deviation.raise(band.deviation);
+            (all.posts, all.gaps) = (all.posts + band.posts, all.gaps + band.gaps);
+            Ok(all)
+        })
     }
 
     fn region(&self, tin: &Tin, extent: Extent) -> Result<Option<Region>, SourceError> {

@@ -1,22 +1,22 @@
 //! GeoPackage: each table of features is a layer.
 
-use std::{io::Write, path::Path};
-
 use rusqlite::{
-    Connection, OpenFlags,
-    config::DbConfig,
+    Connection,
     types::{Value, ValueRef},
 };
-use tegel_fetch::Url;
 use tegel_geo::Crs;
 use tegel_tiler::{Batch, Cell, Stage};
-use tempfile::NamedTempFile;
 
 use super::{DAMAGED, LAYER, binary_left_out, float, geometry::Geometry, wkb};
 use crate::{
     SourceError,
-    data::Data,
     features::{Intake, is_wanted},
+    sqlite::Kind,
+};
+
+const GEOPACKAGE: Kind = Kind {
+    name: "GeoPackage",
+    help: "check it with `ogrinfo`, or export it again",
 };
 
 struct Layer {
@@ -32,20 +32,11 @@ struct Column {
 }
 
 fn unreadable(error: rusqlite::Error) -> SourceError {
-    SourceError::new(format!("this GeoPackage cannot be read: {error}"))
-        .help("check it with `ogrinfo`, or export it again")
+    GEOPACKAGE.failure(error)
 }
 
 pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
-    let mut copy = NamedTempFile::new_in(intake.importer.scratch())?;
-    let path = match intake.job.data {
-        Data::File(path) => path,
-        Data::Memory(bytes) => {
-            copy.write_all(bytes)?;
-            copy.path()
-        }
-    };
-    let database = open(path)?;
+    let (database, _download) = GEOPACKAGE.open(intake.job.data, intake.importer.scratch())?;
     let layers = layers(&database).map_err(unreadable)?;
     if layers.is_empty() {
         return Err(
@@ -67,33 +58,6 @@ pub(crate) fn read(intake: &mut Intake<'_>) -> Result<(), SourceError> {
             .map_err(|error| error.within(format!("{}, layer {}", intake.job.name, layer.name)))?;
     }
     Ok(())
-}
-
-/// Leaves no file beside the user's, unless another program has a write-ahead log there.
-fn open(path: &Path) -> Result<Connection, SourceError> {
-    let mut log = path.as_os_str().to_owned();
-    log.push("-wal");
-    let mut uri = Url::from_file_path(std::path::absolute(path)?)
-        .map_err(|()| SourceError::new("this path cannot be made a URL"))?;
-    uri.set_query((!Path::new(&log).exists()).then_some("immutable=1"));
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-    let database = Connection::open_with_flags(uri.as_str(), flags).map_err(unreadable)?;
-    database
-        .set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)
-        .map_err(unreadable)?;
-    // Its tables can still be read then.
-    let views_end = !crate::sqlite::has_endless_view(&database).map_err(unreadable)?;
-    database
-        .set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, views_end)
-        .map_err(unreadable)?;
-    Ok(database)
-}
-
-fn is_barred_view(database: &Connection, name: &str) -> rusqlite::Result<bool> {
-    let query =
-        "SELECT count(*) FROM sqlite_master WHERE type = 'view' AND name = ? COLLATE NOCASE";
-    Ok(!database.db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW)?
-        && database.query_row(query, [name], |row| row.get(0))?)
 }
 
 fn layers(database: &Connection) -> rusqlite::Result<Vec<Layer>> {
@@ -141,12 +105,6 @@ fn read_layer(
     several: bool,
     intake: &mut Intake<'_>,
 ) -> Result<(), SourceError> {
-    if is_barred_view(database, &layer.name).map_err(unreadable)? {
-        return Err(SourceError::new(
-            "this layer is a view, and a view with a WITH clause may never end",
-        )
-        .help("save the layer as a table"));
-    }
     let placement = intake.placement(layer.crs.as_deref())?;
     let mut columns = columns(database, &layer.name).map_err(unreadable)?;
     columns.retain(|column| !column.name.eq_ignore_ascii_case(&layer.geometry));

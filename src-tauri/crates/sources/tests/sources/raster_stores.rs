@@ -186,7 +186,8 @@ fn gdals_mbtiles_lie_where_their_source_does_at_every_level() {
     }
     let db = rusqlite::Connection::open(studio.path("a.mbtiles")).unwrap();
     db.execute_batch(
-        "CREATE VIEW endless AS WITH c(x) AS (SELECT 1 UNION ALL SELECT x FROM c) SELECT x FROM c",
+        "ALTER TABLE tiles RENAME TO stored;
+         CREATE VIEW tiles AS WITH c(x) AS (SELECT 1 UNION ALL SELECT x FROM c) SELECT stored.* FROM c, stored",
     )
     .unwrap();
     assert!(

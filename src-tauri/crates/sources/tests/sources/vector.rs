@@ -235,4 +235,13 @@ fn a_geopackage_view_that_never_ends_is_refused() {
     let input = studio.path("loop.gpkg").display().to_string();
     let error = studio.fails(&input, json!({}));
     assert!(format!("{error:?}").contains("may never end"), "{error:?}");
+
+    // Beside it, a view that only names a query is read. Its point is at (0, 0).
+    let plain = "
+        INSERT INTO gpkg_geometry_columns VALUES ('plain', 'geom', 1);
+        CREATE VIEW plain AS WITH one(n) AS (SELECT 1)
+            SELECT n, X'4750000101000000010100000000000000000000000000000000000000' AS geom FROM one;";
+    database.execute_batch(plain).unwrap();
+    let read = studio.read(&input, json!({ "layers": ["plain"] }));
+    assert_eq!(read.features.len(), 1);
 }

@@ -8,7 +8,7 @@ use super::functions::Function;
 use super::operators::{Operator, componentwise};
 use super::{Scope, Type, Value};
 use crate::Field;
-use crate::cursor::{DEEPEST, too_deep};
+use crate::cursor::depth_above;
 use crate::error::StyleError;
 
 #[derive(Debug)]
@@ -78,14 +78,7 @@ impl Fault {
 impl Node {
     /// Checks the types that are known already, and folds constants.
     pub(super) fn new(kind: Kind, operands: Vec<Node>, column: usize) -> Result<Self, StyleError> {
-        let depth = 1 + operands
-            .iter()
-            .map(|operand| operand.depth)
-            .max()
-            .unwrap_or(0);
-        if depth > DEEPEST {
-            return Err(too_deep(column));
-        }
+        let depth = depth_above(operands.iter().map(|operand| operand.depth), column)?;
         let node = Self {
             kind,
             operands,

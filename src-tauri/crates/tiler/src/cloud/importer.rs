@@ -10,6 +10,8 @@ use crate::{Progress, Recipe, Stage, TilerError, staging::Staging};
 
 /// Dividing holds a tile's points twice, and the allocator is slow to give memory back.
 const COPIES: usize = 4;
+/// The bytes for each thread beyond which holding more points saves no time, as the system caches their files.
+const ENOUGH: usize = 192 << 20;
 
 /// Makes a [`PointCloud`].
 pub struct CloudImporter {
@@ -26,6 +28,7 @@ pub struct CloudImporter {
 impl CloudImporter {
     /// An import into `destination` of about `expected` points, which works in `memory` bytes.
     pub fn new(destination: &Path, expected: u64, memory: usize) -> Result<Self, TilerError> {
+        let memory = memory.min(ENOUGH * rayon::current_num_threads());
         let capacity = memory / (COPIES * size_of::<ScanPoint>());
         Ok(Self {
             staging: Staging::beside(destination)?,

@@ -213,6 +213,10 @@ impl<'a> Ingredients<'a> {
                 let mesh = meshes
                     .entry((patch, mode, finish))
                     .or_insert_with(|| Mesh::new(mode, finish, owner.origin));
+                if mesh.vertex_count() == 0 && kind == PartKind::Polygon && height > 0.0 {
+                    // A corner of a solid has 6 vertices and 12 indices.
+                    mesh.reserve(6 * patches.corners[patch], 12 * patches.corners[patch]);
+                }
                 mesh.set_feature(row);
                 if let Some(colour) = colour {
                     mesh.set_colour(colour);
@@ -264,6 +268,8 @@ struct Patches {
     whole: Extent,
     counts: [i64; 2],
     extents: Vec<Extent>,
+    /// The positions of the features in each.
+    corners: Vec<usize>,
 }
 
 impl Patches {
@@ -285,10 +291,12 @@ impl Patches {
             whole,
             counts,
             extents: vec![Extent::EMPTY; (counts[0] * counts[1]) as usize],
+            corners: vec![0; (counts[0] * counts[1]) as usize],
         };
         for entry in entries {
             let patch = patches.of(entry);
             patches.extents[patch] = patches.extents[patch].union(extent(entry));
+            patches.corners[patch] += entry.positions().min(entry.length) as usize;
         }
         patches
     }

@@ -13,6 +13,9 @@ use crate::{Recipe, Scheme};
 /// A grid has at most this many cells a side, which keeps the deepest coordinates in a `u32`.
 const MOST_CELLS: f64 = 500.0;
 
+/// The tickets that a partition looks at in one go.
+const STRIDE: usize = 8;
+
 /// The part of space that a tile stands for. Its features' centres lie in it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cell {
@@ -77,6 +80,10 @@ pub(super) fn divide<'a>(
 fn partition(tickets: &mut [Ticket], test: impl Fn(&Ticket) -> bool) -> usize {
     let (mut front, mut back) = (0, tickets.len());
     loop {
+        front += passing(tickets[front..back].chunks_exact(STRIDE), &test);
+        back -= passing(tickets[front..back].rchunks_exact(STRIDE), |ticket| {
+            !test(ticket)
+        });
         front += tickets[front..back]
             .iter()
             .take_while(|ticket| test(ticket))
@@ -91,6 +98,16 @@ fn partition(tickets: &mut [Ticket], test: impl Fn(&Ticket) -> bool) -> usize {
         }
         tickets.swap(front, back - 1);
     }
+}
+
+/// The tickets in the leading `strides` of which all pass `test`, with one branch for each stride.
+#[inline]
+fn passing<'a>(
+    strides: impl Iterator<Item = &'a [Ticket]>,
+    test: impl Fn(&Ticket) -> bool,
+) -> usize {
+    let all_pass = |stride: &&[Ticket]| stride.iter().fold(true, |all, ticket| all & test(ticket));
+    STRIDE * strides.take_while(all_pass).count()
 }
 
 /// Four or eight equal cells, in Morton order.

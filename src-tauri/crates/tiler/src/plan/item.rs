@@ -108,7 +108,7 @@ fn scatter(position: u64) -> u32 {
 /// Finds the most important of the items that it is shown. Most of them cost one comparison.
 pub(super) struct Podium {
     count: usize,
-    /// The importance of each candidate, inverted so that the best sort first, and its number.
+    /// The importance and the number of each candidate, in the order of showing.
     best: Vec<(u64, usize)>,
     bar: u64,
     seen: usize,
@@ -128,7 +128,7 @@ impl Podium {
         let (mut bar, full) = (self.bar, self.count.saturating_mul(4));
         for (number, item) in items.iter().enumerate() {
             if importance(item) >= bar {
-                self.best.push((!importance(item), self.seen + number));
+                self.best.push((importance(item), self.seen + number));
                 if self.best.len() == full {
                     self.trim();
                     bar = self.bar;
@@ -139,21 +139,25 @@ impl Podium {
     }
 
     fn trim(&mut self) {
-        if let Some(last) = self.count.min(self.best.len()).checked_sub(1) {
-            self.bar = !self
-                .best
-                .select_nth_unstable_by_key(last, |best| best.0)
-                .1
-                .0;
-            self.best.truncate(last + 1);
+        let surplus = self.best.len().saturating_sub(self.count);
+        if surplus == 0 {
+            return;
         }
+        let mut importances: Vec<u64> = self.best.iter().map(|best| best.0).collect();
+        self.bar = *importances.select_nth_unstable(surplus).1;
+        // Without a branch, which would go either way at random.
+        let mut kept = 0;
+        for at in 0..self.best.len() {
+            let candidate = self.best[at];
+            self.best[kept] = candidate;
+            kept += usize::from(candidate.0 >= self.bar);
+        }
+        self.best.truncate(kept);
     }
 
     /// The winners' numbers in the order of showing, ascending.
     pub fn finish(mut self) -> Vec<usize> {
         self.trim();
-        let mut numbers: Vec<usize> = self.best.into_iter().map(|best| best.1).collect();
-        numbers.sort_unstable();
-        numbers
+        self.best.into_iter().map(|best| best.1).collect()
     }
 }

@@ -115,15 +115,15 @@ pub(crate) fn plan(
 /// Why there is nothing to tile.
 fn emptiness(import: &Import) -> TilerError {
     if import.features() > 0 {
-        return TilerError::refusal(
-            "no feature passes the filter and the bounding box",
-            "widen them",
-        );
+        return TilerError::Empty {
+            problem: "no feature passes the filter and the bounding box".into(),
+            help: "widen them",
+        };
     }
     let warnings = import.warnings();
     let why = warnings.first().map(|warning| format!(": {warning}"));
-    TilerError::refusal(
-        format!("there is no feature to tile{}", why.unwrap_or_default()),
-        "give a source with points, lines or polygons",
-    )
+    TilerError::Empty {
+        problem: format!("there is no feature to tile{}", why.unwrap_or_default()),
+        help: "give a source with points, lines or polygons",
+    }
 }

@@ -145,11 +145,11 @@ impl Planner<'_> {
     fn pick(&self, mut largest: Vec<Item>) -> Pick {
         let cost = |item: &Item| u64::from(item.bytes) - self.spared(item);
         let (budget, mut kept) = (u64::from(self.recipe.max_bytes), largest.len() - 1);
-        let order = |item: &Item| Reverse(item.importance());
         if largest.iter().map(cost).sum::<u64>() <= budget {
-            largest.select_nth_unstable_by_key(kept, order);
+            let least = (0..=kept).min_by_key(|&at| largest[at].importance());
+            largest.swap(least.unwrap_or(kept), kept);
         } else {
-            largest.sort_unstable_by_key(order);
+            largest.sort_unstable_by_key(|item| Reverse(item.importance()));
             let mut total = 0;
             let within = largest.iter().take_while(|item| {
                 total += cost(item);

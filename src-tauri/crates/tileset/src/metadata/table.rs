@@ -150,6 +150,25 @@ impl Column {
         }
     }
 
+    /// All rows joined, and where each begins and the last ends, if every final value is a string as stored.
+    #[doc(hidden)]
+    pub fn plain_texts(&self) -> Option<(&str, &[usize])> {
+        let ClassProperty {
+            element,
+            array,
+            no_data,
+            ..
+        } = &self.property;
+        let is_plain = *element == ElementType::String && !array && no_data.is_none();
+        let stored = self.stored.as_ref().filter(|_| is_plain)?;
+        let (joined, offsets) = (
+            str::from_utf8(&stored.values).ok()?,
+            &stored.string_offsets[..],
+        );
+        let is_whole = offsets[0] == 0 && offsets.iter().all(|&at| joined.is_char_boundary(at));
+        is_whole.then_some((joined, offsets))
+    }
+
     /// The final values of all rows.
     pub fn values(&self) -> impl Iterator<Item = Value> + '_ {
         (0..self.count).map(|row| self.get(row))

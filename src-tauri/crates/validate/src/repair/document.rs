@@ -137,9 +137,11 @@ impl Repairer<'_> {
             && !self.wants(Fix::Height)
             && !self.to_rewrite.lock().contains(&file.url)
         {
+            self.keep_grids(document);
             self.output
                 .write(&path, file.recoded().as_deref().unwrap_or(&file.bytes));
         } else {
+            self.write_out_grids(document, &mut tileset, &site);
             self.output.write(&path, tileset.to_json().as_bytes());
         }
         if document.link.is_none() {

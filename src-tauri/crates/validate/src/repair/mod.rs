@@ -5,6 +5,7 @@ mod document;
 mod fit;
 mod fix;
 mod glb;
+mod grid;
 mod model;
 mod output;
 mod properties;
@@ -57,6 +58,8 @@ pub fn repair(
         left: Tally::new(LISTED),
         subtrees: Mutex::default(),
         to_rewrite: Mutex::default(),
+        vacancies: Mutex::default(),
+        above_grids: Mutex::default(),
         lift: OnceLock::new(),
         failure: Mutex::default(),
     };
@@ -83,6 +86,10 @@ struct Repairer<'a> {
     subtrees: Mutex<HashMap<String, Vec<Url>>>,
     /// Tileset JSONs with faults that reading and writing them again mends.
     to_rewrite: Mutex<HashSet<Url>>,
+    /// The URIs at which the sparse grids of each tileset JSON have no file.
+    vacancies: Mutex<HashMap<Url, HashSet<String>>>,
+    /// Tileset JSONs that include one whose grid stays.
+    above_grids: Mutex<HashSet<Url>>,
     /// The height shift, and the direction of up.
     lift: OnceLock<(f64, DVec3)>,
     failure: Mutex<Option<Error>>,
@@ -211,6 +218,12 @@ impl Visitor for Repairer<'_> {
 
     fn content(&self, tile: &Placed, slot: &Slot, file: &File) -> MendedContent {
         self.mend_content(tile, slot, file)
+    }
+
+    fn vacancy(&self, tile: &Placed, slot: &Slot) {
+        let mut vacancies = self.vacancies.lock();
+        let own = vacancies.entry(tile.document.file.url.clone()).or_default();
+        own.insert(tile::unread_uri(&slot.uri));
     }
 
     fn tile(&self, tile: &Placed, contents: Vec<Loaded<Self>>, children: Vec<Mended>) -> Mended {

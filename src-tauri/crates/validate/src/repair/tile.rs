@@ -47,6 +47,15 @@ fn without_query(uri: &str) -> &str {
     }
 }
 
+/// How the copy names a content that was not read. Another server may need its parameters; only
+/// credentials stay behind.
+pub(super) fn unread_uri(uri: &str) -> String {
+    tegel_fetch::Url::parse(uri).map_or_else(
+        |_| without_query(uri).into(),
+        |url| tegel_fetch::without_secrets(&url).into(),
+    )
+}
+
 impl Repairer<'_> {
     pub(super) fn mend_tile(
         &self,
@@ -83,11 +92,7 @@ impl Repairer<'_> {
                 }
                 Loaded::Failed => {
                     holdings.has_unread = true;
-                    // Another server may need its parameters; only credentials stay behind.
-                    vec![tegel_fetch::Url::parse(&content.uri).map_or_else(
-                        |_| without_query(&content.uri).into(),
-                        |url| tegel_fetch::without_secrets(&url).into(),
-                    )]
+                    vec![unread_uri(&content.uri)]
                 }
             };
             departs |= uris != [without_query(&content.uri)];

@@ -93,6 +93,9 @@ pub(crate) trait Visitor: Sync {
 
     fn content(&self, tile: &Placed, slot: &Slot, file: &File) -> Self::Content;
 
+    /// A content that a sparse grid does without.
+    fn vacancy(&self, _tile: &Placed, _slot: &Slot) {}
+
     /// A tile, with what each of its slots and children gave.
     fn tile(
         &self,
@@ -283,7 +286,10 @@ impl<V: Visitor> Walker<'_, V> {
         }
         let file = match (!self.is_stopped()).then(|| tile.document.file.follow(&slot.uri))? {
             Ok(file) => file,
-            Err(error) if error.is_not_found() && tile.document.is_sparse => return None,
+            Err(error) if error.is_not_found() && tile.document.is_sparse => {
+                self.visitor.vacancy(tile, slot);
+                return None;
+            }
             Err(error) => {
                 self.blocked(
                     tile,

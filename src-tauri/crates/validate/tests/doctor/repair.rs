@@ -449,3 +449,28 @@ fn what_cannot_be_mended_is_listed() {
         (1, false, b"not a tile".into())
     );
 }
+
+#[test]
+fn a_sparse_grid_is_copied_as_it_is_or_written_out_without_its_vacant_cells() {
+    let mut root = tile(block([0.0; 3], [30.0, 10.0, 10.0]), 50.0, "{x}_{y}.bin");
+    root["extensions"] =
+        json!({ "TEGEL_uniform_grid": { "columns": 3, "rows": 1, "sparse": true } });
+    let folder = Folder::new(root)
+        .with("0_0.bin", misaligned_b3dm())
+        .edited(|json| {
+            json["extensionsUsed"] = json!(["TEGEL_uniform_grid"]);
+            json["extensionsRequired"] = json!(["TEGEL_uniform_grid"]);
+        });
+    let (out, _) = run(&folder, &RepairOptions::none());
+    assert_eq!(out.read("tileset.json"), folder.read("tileset.json"));
+
+    let folder = folder.edited(|json| json["geometricError"] = 1.into());
+    let (out, report) = run(&folder, &RepairOptions::default());
+    assert_eq!(report.remaining.errors, 0, "{report:#?}");
+    let json = out.json("tileset.json");
+    assert!(!json.to_string().contains("TEGEL"), "{json}");
+    let [cell] = &json["root"]["children"].as_array().unwrap()[..] else {
+        panic!("{json}")
+    };
+    assert_eq!(cell["content"]["uri"], "0_0.bin");
+}

@@ -2,6 +2,7 @@
 
 mod counts;
 mod nesting;
+mod rare;
 mod sizes;
 
 use std::process::Command;

@@ -12,19 +12,19 @@ use super::counts::serve;
 use super::{capped, expect};
 use crate::desk::Desk;
 
-const MIB: u64 = 1 << 20;
-const GIB: u64 = 1 << 30;
+pub(super) const MIB: u64 = 1 << 20;
+pub(super) const GIB: u64 = 1 << 30;
 
 /// `line` gets past the limit that `words` name, and is refused for another reason.
 #[track_caller]
-fn gets_further(desk: &Desk, line: &str, words: &str) {
+pub(super) fn gets_further(desk: &Desk, line: &str, words: &str) {
     let (code, said) = capped(desk, line);
     assert!((1..=2).contains(&code) && !said.contains(words), "{said}");
 }
 
 /// `line` ends in a file's name, and `make` gives a file that claims a size.
 #[track_caller]
-fn check_claim(line: &str, limit: u64, words: &str, make: impl Fn(u64) -> Vec<u8>) {
+pub(super) fn check_claim(line: &str, limit: u64, words: &str, make: impl Fn(u64) -> Vec<u8>) {
     let (desk, name) = (Desk::new(), line.rsplit(' ').next().unwrap());
     desk.write(name, make(limit));
     gets_further(&desk, line, words);
@@ -33,14 +33,14 @@ fn check_claim(line: &str, limit: u64, words: &str, make: impl Fn(u64) -> Vec<u8
 }
 
 /// `start` and then zeros, which take no room on the disk.
-fn sparse(desk: &Desk, name: &str, start: &[u8], length: u64) {
+pub(super) fn sparse(desk: &Desk, name: &str, start: &[u8], length: u64) {
     let mut file = File::create(desk.path(name)).unwrap();
     file.write_all(start).unwrap();
     file.set_len(length).unwrap();
 }
 
 /// Little-endian numbers, each with its width in bytes.
-fn fields(numbers: &[(u64, usize)]) -> Vec<u8> {
+pub(super) fn fields(numbers: &[(u64, usize)]) -> Vec<u8> {
     let bytes = |&(number, width): &(u64, usize)| number.to_le_bytes().into_iter().take(width);
     numbers.iter().flat_map(bytes).collect()
 }

@@ -138,8 +138,12 @@ fn triangles(document: &mut Document<'_>, primitive: &Value) -> Result<Value, Re
         let json = &mut document.json["accessors"][accessor];
         json["count"] = count.into();
         if json.get("min").is_some() {
-            let (min, max): (Vec<_>, Vec<_>) =
-                decoded.attribute(id, &budget)?.range().into_iter().unzip();
+            let (min, max): (Vec<_>, Vec<_>) = decoded
+                .attribute(id, &budget)?
+                .extremes()
+                .range
+                .into_iter()
+                .unzip();
             (json["min"], json["max"]) = (min.into(), max.into());
         }
     }

@@ -105,7 +105,10 @@ impl<'a> Drawer<'a> {
                 .or(context.material);
         }
         if let Some(id) = element.attribute("href").map(target) {
-            match self.by_id.get(id).filter(|_| context.depth < DEEPEST) {
+            match self.by_id.get(id) {
+                Some(_) if context.depth >= DEEPEST => {
+                    batch.flaw("its geometry is behind too many links")
+                }
                 Some(other) if self.followed.insert(id) => self.descend(other, context, batch)?,
                 Some(_) => {}
                 None => batch.flaw("it refers to geometry that is not in the file"),

@@ -29,12 +29,9 @@ use self::{
 };
 use super::{Download, opening::Choice};
 use crate::{
-    Info, Source, SourceError, data::Data, factory::generated_root, imported::Imported,
-    imports::Imports, tiled::Tiled, workers,
+    Info, Source, SourceError, SourceErrorKind, data::Data, factory::generated_root,
+    imported::Imported, imports::Imports, tiled::Tiled, workers,
 };
-
-/// How the tiler says that a recipe leaves no feature, which in one cell of many is no error.
-const NOTHING: [&str; 2] = ["no feature passes", "there is no feature to tile"];
 
 /// A layer, or its part on one side of the antimeridian.
 struct Patch {
@@ -163,7 +160,7 @@ impl Fetched {
             ..recipe.clone()
         };
         match import.plan(&recipe, &self.baking) {
-            Err(error) if NOTHING.iter().any(|words| error.message.starts_with(words)) => Ok(None),
+            Err(error) if error.kind == SourceErrorKind::Empty => Ok(None),
             planned => planned.map(Some),
         }
     }

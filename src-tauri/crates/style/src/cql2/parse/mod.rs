@@ -3,7 +3,7 @@
 mod call;
 
 use super::{Comparison, Filter, Kind, Scalar, Term};
-use crate::cursor::{Cursor, DEEPEST, is_word_character, too_deep};
+use crate::cursor::{Cursor, depth_above, is_word_character};
 use crate::error::{Result, StyleError};
 use crate::rows::Slots;
 
@@ -32,21 +32,13 @@ impl Term {
         if matches!(kind, Kind::And | Kind::Or | Kind::Not) {
             operands.iter().try_for_each(Self::expect_condition)?;
         }
-        let depth = 1 + operands
-            .iter()
-            .map(|operand| operand.depth)
-            .max()
-            .unwrap_or(0);
-        if depth > DEEPEST {
-            Err(too_deep(column))
-        } else {
-            Ok(Self {
-                kind,
-                operands,
-                column,
-                depth,
-            })
-        }
+        let depth = depth_above(operands.iter().map(|operand| operand.depth), column)?;
+        Ok(Self {
+            kind,
+            operands,
+            column,
+            depth,
+        })
     }
 
     fn literal(value: Scalar<'static>, column: usize) -> Result<Self> {

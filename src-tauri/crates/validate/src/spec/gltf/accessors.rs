@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 use tegel_content::{Accessor, Component, DecodeError, Element, gltf::Asset};
 
-use super::{Gltf, STRUCTURE, buffers::meshopt, extremes::Extremes};
+use super::{Gltf, STRUCTURE, buffers::meshopt};
 use crate::{
     Code, Fix, Severity,
     spec::{natural, node::Node},
@@ -104,7 +104,7 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     fn of(data: &Accessor, lossy: bool) -> Self {
-        let found = Extremes::of(data);
+        let found = data.extremes();
         Self {
             finite: found.are_finite(),
             range: found.range,

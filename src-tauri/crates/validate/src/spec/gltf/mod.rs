@@ -2,7 +2,6 @@
 
 mod accessors;
 mod buffers;
-mod extremes;
 mod features;
 mod materials;
 mod meshes;

@@ -1,20 +1,25 @@
 //! The least and greatest number in each column of an accessor. Every byte of an export passes
 //! through here, so packed floats and indices are compared with vector instructions.
 
-use tegel_content::{Accessor, Component};
+use crate::{Accessor, Component};
 
 /// The numbers that are compared side by side. The common widths divide it, so each lane stays in
 /// one column.
 const LANES: usize = 24;
 
-pub(super) struct Extremes {
-    /// For each column, leaving out NaNs.
+/// What the stored numbers of an [`Accessor`] come to.
+#[derive(Clone, Debug)]
+pub struct Extremes {
+    /// The least and the greatest of each column, leaving out NaNs. Empty without elements.
     pub range: Vec<(f64, f64)>,
     has_nan: bool,
 }
 
 impl Extremes {
-    pub fn of(data: &Accessor) -> Self {
+    pub(crate) fn of(data: &Accessor) -> Self {
+        if data.count() == 0 {
+            return Self::empty(0);
+        }
         let element = data.element();
         let mut found = Self::empty(element.width);
         let packed = data.packed_bytes();
@@ -30,6 +35,7 @@ impl Extremes {
         found
     }
 
+    /// Whether no number is infinite or NaN.
     pub fn are_finite(&self) -> bool {
         let is_bounded = |&(least, most): &(f64, f64)| least >= f64::MIN && most <= f64::MAX;
         !self.has_nan && self.range.iter().all(is_bounded)
