@@ -26,6 +26,8 @@ struct Draped {
     @location(3) @interpolate(flat) bounds: vec4f,
     // The drape's origin, first node and cells.
     @location(4) @interpolate(flat) mesh: vec4u,
+    // The fractions at two opposite corners of the tile.
+    @location(5) @interpolate(flat) tile: vec4f,
 }
 
 // All but its place in the picture.
@@ -33,6 +35,7 @@ fn draped(given: Coordinates, position: vec3f, row: u32) -> Draped {
     let both = given.own + mat3x4f(given.along_x, given.along_y, given.along_z) * position;
     var out: Draped;
     out.fraction = select(both.xy, both.zw, drape.is_mercator != 0u) * drape.scale + drape.offset;
+    out.tile = vec4f(drape.offset, drape.offset + drape.scale);
     out.wash = wash_of(row);
     out.bounds = drape.bounds;
     out.mesh = vec4u(drape.origin, drape.first_node, drape.cells);
@@ -49,7 +52,11 @@ fn draped_fragment(in: Draped) -> @location(0) vec4f {
     }
     // Not those of the warped place: beside a triangle's edge, lavapipe reads no storage buffer.
     let steps = mat2x2f(dpdx(in.fraction), dpdy(in.fraction));
-    let color = raster_color(in.mesh.xy, in.bounds, warp(in.mesh.z, in.mesh.w, in.fraction), steps);
-    let inside = all(abs(in.fraction - 0.5) <= vec2f(0.5 + 1e-5));
+    // A pixel's centre may lie beside a thin triangle. Its place is then up to a step off, and may leave the tile.
+    let nearest = clamp(in.fraction, min(in.tile.xy, in.tile.zw), max(in.tile.xy, in.tile.zw));
+    let reach = 2.0 * (abs(steps[0]) + abs(steps[1]));
+    let fraction = clamp(nearest, in.fraction - reach, in.fraction + reach);
+    let color = raster_color(in.mesh.xy, in.bounds, warp(in.mesh.z, in.mesh.w, fraction), steps);
+    let inside = all(abs(fraction - 0.5) <= vec2f(0.5 + 1e-5));
     return to_target(washed(color.rgb, in.wash) * light, select(0.0, color.a, inside));
 }

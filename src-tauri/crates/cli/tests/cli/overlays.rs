@@ -326,3 +326,14 @@ fn a_raster_that_terrain_carries_is_framed_with_it_and_has_no_flat_copy_below() 
     let (alone, together) = (outline("slab"), outline("slab green.png"));
     assert!((0..2).all(|side| alone[side].abs_diff(together[side]) <= 2));
 }
+
+#[test]
+fn a_draped_town_shows_its_own_colour_at_no_edge() {
+    let desk = Desk::new();
+    desk.gdal("gdal_create -outsize 64 64 -bands 3 -burn 0 -burn 0 -burn 200 -a_srs EPSG:4326 -a_ullr 5.2 52.54 5.24 52.52 blue.tif");
+    let picture = desk.picture("sample:town blue.tif --size 1000x700");
+    // The town lies in the middle. Each of its materials has some red, and the raster has none.
+    let town = (350..660).flat_map(|x| (280..440).map(move |y| (x, y)));
+    let own: Vec<_> = town.filter(|&(x, y)| picture[(x, y)][0] > 8).collect();
+    assert_eq!(own, []);
+}

@@ -95,10 +95,11 @@ pub(super) fn resample(
                 .filter(is_inside)
                 .map(|at| at.clamp(DVec2::ZERO, last));
         }
-        let corners = positions.iter().flatten().map(|at| [at.floor(), at.ceil()]);
+        let corners = positions.iter().flatten().map(|&at| [at, at]);
         let Some([least, most]) = corners.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]) else {
             return Ok(());
         };
+        let (least, most) = (least.floor(), most.ceil());
         let [xs, ys] = [0, 1].map(|axis| Vec::from_iter(least[axis] as u32..=most[axis] as u32));
         let posts = model.posts(&xs, &ys)?;
         let sample = |(index, position): (u32, &Option<DVec2>)| {

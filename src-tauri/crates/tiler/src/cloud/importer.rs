@@ -10,7 +10,7 @@ use crate::{Progress, Recipe, Stage, TilerError, staging::Staging};
 
 /// Dividing holds a tile's points twice, and the allocator is slow to give memory back.
 const COPIES: usize = 4;
-/// The bytes for each thread beyond which holding more points saves no time, as the system caches their files.
+/// The bytes for each thread beyond which holding more points saves little time, as the system caches their files.
 const ENOUGH: usize = 192 << 20;
 
 /// Makes a [`PointCloud`].

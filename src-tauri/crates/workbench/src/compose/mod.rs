@@ -155,3 +155,16 @@ pub(crate) fn empty_outlines(tileset: &Tileset) -> Vec<[DVec3; 2]> {
         )
         .collect()
 }
+
+#[test]
+fn a_composition_has_16_mib() {
+    let padded = |length: usize| {
+        let root = serde_json::json!({ "boundingVolume": { "sphere": [0, 0, 0, 1] }, "geometricError": 0, "extras": "x".repeat(length) });
+        let json =
+            serde_json::json!({ "asset": { "version": "1.1" }, "geometricError": 1, "root": root });
+        Tileset::parse(json.to_string().as_bytes()).expect("a tileset")
+    };
+    let room = (16 << 20) - padded(0).to_json().len();
+    assert!(Composition::new(&padded(room), false).is_ok());
+    assert!(Composition::new(&padded(room + 1), false).is_err());
+}

@@ -282,3 +282,15 @@ impl SubtreeReader<'_> {
         Ok(tile)
     }
 }
+
+#[test]
+fn a_scheme_makes_100_000_tiles() {
+    for (columns, fits) in [(100_000, true), (100_001, false)] {
+        let grid = TileScheme::Grid {
+            columns,
+            rows: 1,
+            centred: false,
+        };
+        assert_eq!(check_size(grid).is_ok(), fits);
+    }
+}

@@ -217,6 +217,11 @@ impl Studio {
                 })
             });
         self.screen.renderer = Some(renderer);
+        if self.screen.gpu.as_ref().is_ok_and(Gpu::is_lost) {
+            // The next frame opens another.
+            self.redraw();
+            return Ok(None);
+        }
         Ok(picked?)
     }
 

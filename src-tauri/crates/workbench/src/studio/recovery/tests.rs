@@ -21,6 +21,7 @@ fn a_lost_device_is_replaced_until_that_becomes_a_habit() {
     rig.act(|studio| {
         studio.layers[0].stream.host.symbols.label = Some("name".into());
         lose_the_device(studio);
+        assert!(studio.pick(glam::DVec2::ONE).unwrap().is_none());
     });
     rig.until(is_drawn);
     let label = |studio: &mut Studio| Ok(studio.layers[0].stream.host.symbols.label.clone());
