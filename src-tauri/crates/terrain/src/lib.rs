@@ -11,6 +11,7 @@ mod locator;
 mod patch;
 mod posts;
 pub mod quantized;
+mod run;
 mod surface;
 mod tin;
 

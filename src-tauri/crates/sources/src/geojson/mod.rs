@@ -2,12 +2,16 @@
 
 mod envelope;
 mod feature;
+mod stretch;
 mod window;
 
 use tegel_tiler::{Importer, Placement, Progress, Stage};
 
 pub(crate) use self::envelope::first_members;
-use self::envelope::{Envelope, Form};
+use self::{
+    envelope::{Envelope, Form},
+    stretch::Stretch,
+};
 use crate::{
     SourceError, SourceErrorKind,
     features::Intake,
@@ -127,32 +131,5 @@ fn features(
         } else {
             held.read(text, offset, size)?;
         }
-    }
-}
-
-/// Some of a text's bytes.
-#[derive(Default)]
-struct Stretch {
-    start: u64,
-    bytes: Vec<u8>,
-}
-
-impl Stretch {
-    fn read(&mut self, text: &Text<'_>, start: u64, size: usize) -> Result<(), SourceError> {
-        self.start = start;
-        text.data.read_into(start, size, &mut self.bytes)?;
-        // It would otherwise be asked for the missing bytes for ever.
-        match self.bytes.len() < size && self.end() < text.length {
-            true => Err(SourceError::changed_meanwhile()),
-            false => Ok(()),
-        }
-    }
-
-    fn end(&self) -> u64 {
-        self.start + self.bytes.len() as u64
-    }
-
-    fn from(&self, offset: u64) -> &[u8] {
-        &self.bytes[(offset - self.start) as usize..]
     }
 }
