@@ -20,12 +20,6 @@ studioTest(
     await studio.start(server.url("tileset.json"));
     await studio.settled(4);
     const plan = studio.panel("changes");
-    const changes = (kind: string, status: string) =>
-      plan.locator(`[data-kind="${kind}"][data-status="${status}"]`);
-    await changes("add", "completed")
-      .first()
-      .getByRole("img", { name: /Fetch .*Decode .*Upload/s })
-      .waitFor();
     await shows(plan.locator(".panel-foot"), /^\d+ completed/);
     await button(plan, "Clear ended changes").click();
     await shows(plan, /No changes/);
@@ -46,6 +40,12 @@ studioTest(
     await button(plan, "Resume").click();
     await button(plan, "Open").click();
     await counts(plan.locator('[data-role="set"]'), 1);
+    // Not of the first tiles, which are preloads if the viewport gets its size while they load.
+    await plan
+      .locator('[data-kind="add"]')
+      .getByRole("img", { name: /Fetch .*Decode .*Upload/s })
+      .first()
+      .waitFor();
     await inspect(studio, "r30");
     await shows(why(studio), /waiting/);
     await shows(studio.status("drawn"), "13 tiles");
