@@ -10,11 +10,10 @@ use crate::SourceError;
 /// How far folders may lie within the one given.
 const DEEPEST: u32 = 16;
 
-/// Its files in the order of their paths, without hidden ones. Links to folders are not followed.
+/// Its files in no order, without hidden ones. Links to folders are not followed.
 pub(crate) fn files_under(folder: &Path) -> Result<Vec<PathBuf>, SourceError> {
     let mut found = Vec::new();
     search(folder, 0, &mut found)?;
-    found.sort();
     Ok(found)
 }
 

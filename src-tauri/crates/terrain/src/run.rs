@@ -116,9 +116,9 @@ impl Run<'_> {
             .off(posts.xs[column], posts.ys[row], posts.at(column, row))
     }
 
-    /// The greatest [`Self::off`], or `least` if that is more. Four at a time, for vector instructions.
+    /// The greatest [`Self::off`], or 0 if that is more. Four at a time, for vector instructions.
     #[inline]
-    pub fn greatest(&self, least: f64) -> f64 {
+    pub fn greatest(&self) -> f64 {
         let Self {
             posts, facet, row, ..
         } = *self;
@@ -127,7 +127,7 @@ impl Run<'_> {
         let more = |most: f64, off: f64| if off > most { off } else { most };
         let ((xs, last_xs), (heights, last_heights)) =
             (xs.as_chunks::<4>(), heights.as_chunks::<4>());
-        let mut lanes = [least; 4];
+        let mut lanes = [0.0; 4];
         for (xs, heights) in xs.iter().zip(heights) {
             for lane in 0..4 {
                 lanes[lane] = more(lanes[lane], facet.off(xs[lane], y, heights[lane]));
@@ -136,7 +136,7 @@ impl Run<'_> {
         let rest = last_xs.iter().zip(last_heights);
         rest.map(|(&x, &height)| facet.off(x, y, height))
             .chain(lanes)
-            .fold(least, more)
+            .fold(0.0, more)
     }
 }
 

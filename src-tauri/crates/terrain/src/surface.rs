@@ -156,13 +156,12 @@ impl Surface<'_> {
                 |[x, y, light]: [f64; 3]| [(x * 8.0).round() / 8.0, (y * 8.0).round() / 8.0, light];
             let triangle = triangle.map(|index| snapped(corners[index as usize]));
             for run in posts.under(triangle, DVec2::ZERO) {
-                // A triangle without area has no light to give.
-                for column in run
-                    .columns
-                    .clone()
-                    .filter(|&column| !run.off(column).is_nan())
-                {
-                    lights[(height - 1 - run.row) * width + column] = run.off(column) as f32;
+                for column in run.columns.clone() {
+                    let light = run.off(column);
+                    // A triangle without area has no light to give.
+                    if !light.is_nan() {
+                        lights[(height - 1 - run.row) * width + column] = light as f32;
+                    }
                 }
             }
         }

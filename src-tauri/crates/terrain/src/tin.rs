@@ -112,7 +112,7 @@ impl Tin {
                 continue;
             }
             for run in posts.under(corners, curvature) {
-                let (greatest, y) = (run.greatest(0.0), posts.ys[run.row]);
+                let (greatest, y) = (run.greatest(), posts.ys[run.row]);
                 let (first, last) = (run.columns.start, run.columns.end - 1);
                 let on = [
                     (posts.xs[first] == west).then(|| run.off(first)),
@@ -291,8 +291,9 @@ impl Growth<'_> {
                 let runs = self.posts.under(corners, self.curvature);
                 for run in runs.filter(|run| run.row > 1 && run.row < rows) {
                     for column in run.columns.start.max(2)..run.columns.end.min(columns) {
-                        if run.off(column) > worst {
-                            (worst, post) = (run.off(column), Some([column, run.row]));
+                        let off = run.off(column);
+                        if off > worst {
+                            (worst, post) = (off, Some([column, run.row]));
                         }
                     }
                 }

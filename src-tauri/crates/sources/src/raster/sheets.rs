@@ -53,5 +53,6 @@ pub(super) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, SourceError> {
     if has_any(&OWNERS) || (rasters.len() == 1 && has_any(&FEATURES)) {
         rasters.clear();
     }
+    rasters.sort();
     Ok(rasters)
 }

@@ -5,9 +5,7 @@ use std::collections::HashSet;
 use tegel_tileset::{Tile, Tileset};
 
 use super::{Repairer, Site};
-use crate::walk::Document;
-
-const UNIFORM_GRID: &str = "TEGEL_uniform_grid";
+use crate::{spec::UNIFORM_GRID, walk::Document};
 
 impl Repairer<'_> {
     /// Notes that `document` is copied as it is, so those that include it must declare a grid of its.

@@ -19,5 +19,5 @@ pub(crate) use self::{
     metadata::Classes,
     node::natural,
     subtree::check_subtree,
-    tileset::{CONTENT_GLTF, KNOWN_EXTENSIONS, Survey, check_tileset},
+    tileset::{CONTENT_GLTF, KNOWN_EXTENSIONS, Survey, UNIFORM_GRID, check_tileset},
 };

@@ -17,6 +17,8 @@ use crate::{Code, Fix, files::File, walk::MAX_DEPTH};
 /// The extension that lets a 1.0 tileset have glTF as content.
 pub(crate) const CONTENT_GLTF: &str = "3DTILES_content_gltf";
 
+pub(crate) const UNIFORM_GRID: &str = "TEGEL_uniform_grid";
+
 /// The 3D Tiles extensions whose meaning we know.
 pub(crate) const KNOWN_EXTENSIONS: [&str; 10] = [
     "3DTILES_batch_table_hierarchy",
@@ -28,7 +30,7 @@ pub(crate) const KNOWN_EXTENSIONS: [&str; 10] = [
     "3DTILES_multiple_contents",
     "MAXAR_content_3tz",
     "TEGEL_level_sources",
-    "TEGEL_uniform_grid",
+    UNIFORM_GRID,
 ];
 
 /// Reads an object but leaves one member as text, so that a tree is held a tile at a time.
